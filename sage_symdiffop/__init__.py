@@ -1,0 +1,25 @@
+"""
+Linear differential equations with rational function coefficients, for SageMath.
+
+EXAMPLES::
+
+    sage: from sage_symdiffop import DifferentialOperators
+    sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+    sage: (Dx^2 - x).adjoint()
+    Dx^2 - x
+"""
+
+# Sage's modules import each other in a circle unless this one comes first.
+import sage.all  # noqa: F401
+
+from .arithmetic.limits import LimitError, limits
+from .operator import DifferentialOperator
+from .ring import DifferentialOperatorRing, DifferentialOperators
+
+__all__ = [
+    "DifferentialOperator",
+    "DifferentialOperatorRing",
+    "DifferentialOperators",
+    "LimitError",
+    "limits",
+]

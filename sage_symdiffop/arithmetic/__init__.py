@@ -1,0 +1,1 @@
+"""Constant fields, plain operators, primes and lifting: the layer below all others."""

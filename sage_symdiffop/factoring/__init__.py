@@ -1,0 +1,1 @@
+"""Factors of operators and submodules of modules."""

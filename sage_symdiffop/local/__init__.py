@@ -1,0 +1,1 @@
+"""Local analysis: places, Newton polygons, generalized exponents and series."""

@@ -1,0 +1,1 @@
+"""The methods of a differential operator, one group for each topic."""

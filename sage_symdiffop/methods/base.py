@@ -1,0 +1,118 @@
+"""
+What the methods of an operator share: the passage to and from the algorithms' own types.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from sage.all import QQ, SR, ZZ, PolynomialRing
+from sage.structure.element import coercion_model
+
+from ..arithmetic import fields
+from ..arithmetic.derivations import tower
+from ..arithmetic.ore import Op
+from ..arithmetic.types import RationalFunction
+from ..arithmetic.user_fields import user_field
+
+
+class MethodsBase:
+    """
+    The base of the groups of methods that make up a differential operator.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: Dx._wrap((Dx - 1/x)._op("this example"))
+        Dx - 1/x
+    """
+
+    if TYPE_CHECKING:
+        # The rest comes from Sage's Ore polynomials and from the other groups.
+        def __getattr__(self, name: str) -> Any: ...
+
+    def _op(self, call: str, parameters: bool = False, zero: bool = False) -> Op:
+        """
+        Return this operator as an ``Op``, or explain why ``call`` does not apply to it.
+
+        With ``parameters`` the constants may be any field; with ``zero`` the operator may be zero.
+        """
+        ring = self.parent()
+        if not ring._is_plain:
+            raise NotImplementedError(
+                f"{call} needs coefficients in K[x] or K(x) and the derivation d/dx, "
+                f"which is not the case in {ring}"
+            )
+        if not ring._is_standard and not parameters:
+            constants = ring._polynomials.base_ring()
+            names = ", ".join(f"{v}=..." for v in tower(constants)[0])
+            hint = f"; give the parameters values with L.specialize({names})" if names else ""
+            raise NotImplementedError(
+                f"{call} needs constants in QQ or a number field, not in {constants}{hint}"
+            )
+        if not self and not zero:
+            raise ValueError(f"{call} is not defined for the zero operator")
+        if "_as_op" not in self.__dict__:
+            op = Op.from_list(ring._polynomials, self.list())
+            if ring._is_standard and ring._constants.internal is not op.field:
+                op = op.map_constants(ring._constants.inward, ring._constants.internal)
+            self.__dict__["_as_op"] = op
+        return self.__dict__["_as_op"]
+
+    def _wrap(self, op: Op) -> Any:
+        """Return ``op`` for the user, in this operator's ring if its coefficients fit there."""
+        ring = self.parent()
+        coefficients = self._export(list(op.coeffs) if op.den.is_one() else op.list())
+        if ring._is_standard and not fields.is_subfield(op.field, ring._constants.internal):
+            F = fields.compositum(ring._constants.internal, op.field)
+            ring = ring.change_ring(op.ring.change_ring(F).fraction_field())
+        try:
+            result = ring.element_class(ring, coefficients)
+        except (TypeError, ValueError, ArithmeticError):
+            ring = ring.over_fractions()
+            result = ring.element_class(ring, coefficients)
+        if ring._is_standard and ring._constants.internal is op.field:
+            result.__dict__["_as_op"] = op
+        return result
+
+    def _import(self, f: Any) -> RationalFunction:
+        """Return the user's rational function ``f`` with internal constants, perhaps more."""
+        ring = self.parent()
+        functions = ring._polynomials.fraction_field()
+        if isinstance(f, MethodsBase):
+            if f.order() > 0:
+                raise TypeError(f"{f} is an operator where a rational function is needed")
+            f = f[0]
+        parent = f.parent() if hasattr(f, "parent") else ZZ if isinstance(f, int) else None
+        if parent is None or parent is SR:
+            return self._import(ring.over_fractions()(f))
+        if functions.has_coerce_map_from(parent):
+            return ring._constants.inward(functions(f)) if ring._is_standard else functions(f)
+        variables, K = tower(parent)
+        name = functions.variable_name()
+        ours = all(str(v) == name for v in variables)
+        if not (ours and ring._is_standard and fields.is_number_field(K)):
+            raise TypeError(f"{f} is not an exact rational function in {name}")
+        f = user_field(K).inward(PolynomialRing(K, name).fraction_field()(f))
+        return fields.embed(f, fields.compositum(ring._constants.internal, user_field(K).internal))
+
+    def _export(self, obj: Any) -> Any:
+        """Return constants, polynomials, fractions, matrices or lists of them for the user."""
+        ring = self.parent()
+        if not ring._is_standard or ring._constants.user is QQ:
+            return obj
+        return ring._constants.outward(obj)
+
+    def _common(self, other: Any) -> tuple[Any, Any]:
+        """Return this operator and ``other``, an operator or a coefficient, in one ring."""
+        if isinstance(other, (str, list)):
+            other = self.parent()(other)
+        try:
+            left, right = coercion_model.canonical_coercion(self, other)
+        except TypeError:
+            left = None
+        if not isinstance(left, MethodsBase):
+            there = other.parent() if hasattr(other, "parent") else type(other).__name__
+            raise TypeError(f"mismatched rings: {self.parent()} and {there}")
+        return left, right

@@ -1,0 +1,426 @@
+r"""
+Linear differential operators.
+
+An operator `L = a_n D^n + \dots + a_0` stands for the equation `a_n y^{(n)} + \dots + a_0 y = 0`,
+and the product of operators is their composition. A right factor of `L` has a subspace of the
+solutions of `L`, so division, ``gcrd`` and ``lclm`` are on the right unless their name says left.
+
+This module has the arithmetic; the other methods come from :mod:`sage_symdiffop.methods`.
+
+EXAMPLES::
+
+    sage: from sage_symdiffop import DifferentialOperators
+    sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+    sage: L = (Dx^2 - x) * (x*Dx - 1); L
+    x*Dx^3 + Dx^2 - x^2*Dx + x
+    sage: L(x), L % (x*Dx - 1)
+    (0, 0)
+    sage: latex(L)
+    x D_{x}^{3} + D_{x}^{2} - x^{2} D_{x} + x
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, latex
+from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
+from sage.structure.element import Element, Expression
+
+from .arithmetic import fields
+from .arithmetic.derivations import tower
+from .arithmetic.limits import limits
+from .arithmetic.user_fields import user_field
+from .methods.constructions import ConstructionMethods
+from .methods.factoring import FactoringMethods
+from .methods.formats import FormatMethods
+from .methods.galois import GaloisMethods
+from .methods.liouvillian import LiouvillianMethods
+from .methods.local import LocalMethods
+from .methods.modules import ModuleMethods
+from .methods.solutions import SolutionMethods
+
+
+class DifferentialOperator(
+    ConstructionMethods,
+    LocalMethods,
+    SolutionMethods,
+    FactoringMethods,
+    LiouvillianMethods,
+    GaloisMethods,
+    ModuleMethods,
+    FormatMethods,
+    OrePolynomial_generic_dense,
+):
+    """
+    An element of a :class:`~sage_symdiffop.ring.DifferentialOperatorRing`.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperator, DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: L = R([-x, 0, 1]); L
+        Dx^2 - x
+        sage: isinstance(L, DifferentialOperator), loads(dumps(L)) == L
+        (True, True)
+    """
+
+    def __hash__(self) -> int:
+        # Equal operators over different rings must agree, and a constant with its coefficient.
+        if self.order() <= 0:
+            return hash(self[0])
+        ring = self.parent()
+        if ring._polynomials is None:
+            return hash((ring.variable_name(), self.order()))
+        functions = map(ring._polynomials.fraction_field(), self.list())
+        return hash(tuple(_fingerprint(f) for f in functions))
+
+    def _latex_(self, name: str | None = None) -> str:
+        name = name or self.parent()._latex_generator()
+        text = ""
+        for i, a in reversed(list(enumerate(self.list()))):
+            if not a:
+                continue
+            power = "" if i == 0 else name if i == 1 else f"{name}^{{{i}}}"
+            term = str(latex(a))
+            if i and _is_sum(term):
+                term = rf"\left({term}\right)"
+            elif i and term in ("1", "-1"):
+                term = term[:-1]
+            term = f"{term} {power}".strip().replace("- " + power, "-" + power, bool(i))
+            text += term if not text else f" - {term[1:]}" if term[0] == "-" else f" + {term}"
+        return text or "0"
+
+    def order(self) -> Any:
+        """
+        Return the highest power of the derivation, and -1 for the zero operator.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (x^5*Dx^2).order(), R(0).order()
+            (2, -1)
+        """
+        return ZZ(len(self.list()) - 1)
+
+    def monic(self) -> DifferentialOperator:
+        """
+        Return this operator divided on the left by its leading coefficient.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: R.<Dx> = DifferentialOperatorRing(ZZ['x'])
+            sage: (2*Dx + 1).monic()
+            Dx + 1/2
+        """
+        if not self:
+            raise ValueError("the zero operator cannot be made monic")
+        wide = self.parent().over_fractions()(self)
+        return self._narrow(~wide.leading_coefficient() * wide)
+
+    def _narrow(self, result: Any) -> DifferentialOperator:
+        """Return ``result`` in this operator's ring if its coefficients fit there."""
+        ring = self.parent()
+        if result.parent() is ring:
+            return result
+        try:
+            return ring.element_class(ring, result.list())
+        except (TypeError, ValueError, ArithmeticError):
+            return result
+
+    def primitive_part(self) -> DifferentialOperator:
+        """
+        Return the multiple of this operator by a function that has coprime polynomial coefficients.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx/2 - 1/(3*x)).primitive_part()
+            3*x*Dx - 2
+        """
+        return self._wrap(self._op("primitive_part", parameters=True, zero=True).primitive())
+
+    def adjoint(self) -> DifferentialOperator:
+        r"""
+        Return the adjoint `\sum (-D)^i a_i`; taking adjoints reverses products.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (x*Dx^2 + Dx).adjoint()
+            x*Dx^2 + Dx
+        """
+        ring = self.parent()
+        if ring._is_standard:
+            return self._wrap(self._op("adjoint", zero=True).adjoint())
+        result = ring.zero()
+        for a in reversed(self.list()):
+            result = ring(a) - ring.gen() * result
+        return result
+
+    def _mul_(self, other: DifferentialOperator) -> DifferentialOperator:
+        ring = self.parent()
+        if ring._is_standard and self.order() > 1 and other.order() > 0:
+            return self._wrap(self._op("a product") * other._op("a product"))
+        return OrePolynomial_generic_dense._mul_(self, other)
+
+    def __truediv__(self, other: Any) -> DifferentialOperator:
+        left, right = self._common(other)
+        if right.order() > 0:
+            raise TypeError("an operator divides only by a function: use // or quo_rem")
+        if not right:
+            raise ZeroDivisionError("division by the zero operator")
+        wide = left.parent().over_fractions()
+        return left._narrow(wide(left) * wide(~wide(right)[0]))
+
+    def __pow__(self, n: Any, modulus: Any = None) -> DifferentialOperator:
+        if n not in ZZ:
+            raise ValueError(f"the power of an operator must be an integer, not {n}")
+        n, base = ZZ(n), self
+        if n < 0:
+            if self.order() > 0:
+                raise ValueError("an operator of positive order has no negative power")
+            n, base = -n, self.parent().one() / self
+        limits.check("order", n * base.order(), "the order of the power")
+        if base == base.parent().gen():
+            return base.parent()([0] * n + [1])
+        return OrePolynomial_generic_dense.__pow__(base, n)
+
+    def quo_rem(self, other: Any) -> tuple[DifferentialOperator, DifferentialOperator]:
+        """
+        Return ``Q`` and ``R`` with ``self = Q*other + R`` and ``R`` of order less than ``other``.
+
+        Their coefficients are fractions if they must be.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2).quo_rem(x*Dx - 2)
+            (1/x*Dx + 1/x^2, 2/x^2)
+        """
+        left, right = self._common(other)
+        if not right:
+            raise ZeroDivisionError("division by the zero operator")
+        if left.parent()._is_standard:
+            Q, R = left._op("division", zero=True).quo_rem(right._op("division"))
+            return left._wrap(Q), left._wrap(R)
+        wide = left.parent().over_fractions()
+        Q, R = OrePolynomial_generic_dense.right_quo_rem(wide(left), wide(right))
+        return left._narrow(Q), left._narrow(R)
+
+    right_quo_rem = quo_rem
+
+    def left_quo_rem(self, other: Any) -> tuple[DifferentialOperator, DifferentialOperator]:
+        """
+        Return ``Q`` and ``R`` with ``self = other*Q + R`` and ``R`` of order less than ``other``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx*(x*Dx + 1) + x).left_quo_rem(Dx)
+            (x*Dx + 1, x)
+        """
+        left, right = self._common(other)
+        Q, R = left.adjoint().quo_rem(right.adjoint())
+        return Q.adjoint(), R.adjoint()
+
+    def __floordiv__(self, other: Any) -> DifferentialOperator:
+        return self.quo_rem(other)[0]
+
+    def __mod__(self, other: Any) -> DifferentialOperator:
+        return self.quo_rem(other)[1]
+
+    def gcrd(self, *others: Any) -> DifferentialOperator:
+        """
+        Return the monic greatest common right divisor; its solutions are the common ones.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2).gcrd(x^2*Dx^2 - x*Dx + 1)
+            Dx - 1/x
+        """
+        result = self
+        for other in others:
+            left, right = result._common(other)
+            if left.parent()._is_standard:
+                result = left._wrap(left._op("gcrd", zero=True).gcrd(right._op("gcrd", zero=True)))
+                continue
+            while right:
+                left, right = right.monic(), left % right
+            result = left
+        return result.monic() if result else result
+
+    def xgcrd(self, other: Any) -> tuple[DifferentialOperator, ...]:
+        """
+        Return ``G``, ``S`` and ``T`` with ``G = S*self + T*other`` the monic :meth:`gcrd`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: Dx.xgcrd(Dx + x)
+            (1, -1/x, 1/x)
+        """
+        left, right = self._common(other)
+        if left.parent()._is_standard:
+            found = left._op("xgcrd", zero=True).xgcrd(right._op("xgcrd", zero=True))
+            return tuple(map(left._wrap, found))
+        wide = left.parent().over_fractions()
+        upper, lower = (wide(left), wide(1), wide(0)), (wide(right), wide(0), wide(1))
+        while lower[0]:
+            q, r = upper[0].quo_rem(lower[0])
+            upper, lower = lower, (r, upper[1] - q * lower[1], upper[2] - q * lower[2])
+        unit = ~upper[0].leading_coefficient() if upper[0] else 1
+        return tuple(left._narrow(unit * entry) for entry in upper)
+
+    def twist(self, r: Any) -> DifferentialOperator:
+        r"""
+        Return the operator with `D - r` in place of `D`, which annihilates `y \exp(\int r)`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2).twist(1)
+            Dx^2 - 2*Dx + 1
+        """
+        if self.parent()._is_standard:
+            return self._wrap(self._op("twist", zero=True).twist(self._import(r)))
+        this, r = self._common(r)
+        if r.order() > 0:
+            raise TypeError(f"{r} is an operator where a function is needed")
+        result, step = this.parent().zero(), this.parent().gen() - r
+        for a in reversed(this.list()):
+            result = result * step + a
+        return result
+
+    def pullback(self, f: Any) -> DifferentialOperator:
+        """
+        Return the primitive operator that annihilates ``y(f(x))``, for a nonconstant rational ``f``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 + 1).pullback(x^2)
+            x*Dx^2 - Dx + 4*x^3
+        """
+        return self._wrap(self._op("pullback", parameters=True).pullback(self._import(f)))
+
+    def __call__(self, f: Any) -> Any:
+        """
+        Apply this operator to a rational function, a series or a symbolic expression.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = Dx^2 + 1/x
+            sage: L(1/x)
+            (x + 2)/x^3
+            sage: L(QQ[['x']].gen().exp(4))
+            x^-1 + 2 + 3/2*x + O(x^2)
+            sage: L(sin(SR('x')))
+            sin(x)/x - sin(x)
+        """
+        ring = self.parent()
+        parent = f.parent() if hasattr(f, "parent") else ZZ if isinstance(f, int) else None
+        if isinstance(f, Expression) or hasattr(f, "_symbolic_") and not isinstance(f, Element):
+            return self._on_expression(SR(f))
+        if hasattr(f, "prec") and hasattr(f, "add_bigoh") and not tower(parent)[0]:
+            if not ring.base_ring().has_coerce_map_from(parent):
+                return self._on_series(f)
+        if ring._is_standard and not isinstance(f, DifferentialOperator):
+            value = self._export(self._op("applying", zero=True)(self._import(f)))
+            base = ring.base_ring()
+            return base(value) if parent is base and not base.is_field() else value
+        this, operand = self._common(f)
+        if operand.order() > 0:
+            raise TypeError("an operator applies to a function; compose operators with *")
+        return _apply(this.list(), operand[0], this.parent().derivation())
+
+    def _on_expression(self, f: Any) -> Any:
+        derivation = self.parent().derivation()
+        if derivation.fallback is not None:
+            raise TypeError(f"the derivation {derivation} does not act on symbolic expressions")
+        images = [(SR.var(name), _symbolic(c)) for name, c in derivation.images.items()]
+        coefficients = [_symbolic(a) for a in self.list()]
+        return _apply(coefficients, f, lambda g: sum(c * g.diff(v) for v, c in images))
+
+    def _on_series(self, f: Any) -> Any:
+        ring = self.parent()
+        if ring._polynomials is None or f.parent().ngens() != 1:
+            raise TypeError("only operators in one variable apply to series")
+        name = ring._polynomials.variable_name()
+        if f.parent().variable_name() != name:
+            raise TypeError(f"the series must be in {name}, not in {f.parent().variable_name()}")
+        t = f.parent().gen()
+
+        def times(a: Any, g: Any) -> Any:
+            a = ring._polynomials.fraction_field()(a)
+            product, bottom = a.numerator()(t) * g, a.denominator()(t)
+            if a.denominator().is_one():
+                return product
+            # An exact denominator would be inverted only to the parent's default precision.
+            known = product.prec() - min(product.valuation(), product.prec() - 1)
+            return product / (
+                bottom.add_bigoh(known + bottom.valuation()) if known in ZZ else bottom
+            )
+
+        total = 0 * f
+        for i, a in enumerate(self.list()):
+            if i:
+                f = times(ring.derivation().images[name], f.derivative())
+            total += times(a, f)
+        return total
+
+
+def _apply(coefficients: list[Any], f: Any, derivation: Any) -> Any:
+    total = 0 * f
+    for i, a in enumerate(coefficients):
+        if i:
+            f = derivation(f)
+        total += a * f
+    return total
+
+
+def _symbolic(f: Any) -> Any:
+    """Return a coefficient in the symbolic ring."""
+    variables, bottom = tower(f.parent())
+    if not variables:
+        if fields.is_number_field(bottom):
+            return fields.symbolic(user_field(bottom).inward(f))
+        return SR(f)
+    if f.parent().is_field():
+        return _symbolic(f.numerator()) / _symbolic(f.denominator())
+    return sum((_symbolic(c) * SR(str(m)) for c, m in _terms(f)), SR.zero())
+
+
+def _terms(f: Any) -> list[tuple[Any, Any]]:
+    return [(f.monomial_coefficient(m), m) for m in f.monomials()]
+
+
+def _fingerprint(f: Any) -> tuple[Any, ...]:
+    """Return data of a rational function that no extension of the constants changes."""
+    top, bottom = f.numerator(), f.denominator()
+    ratio = top.leading_coefficient() / bottom.leading_coefficient()
+    constant = top[0] / bottom.leading_coefficient()
+    return (top.degree(), bottom.degree(), *(QQ(c) if c in QQ else 0 for c in (ratio, constant)))
+
+
+def _is_sum(text: str) -> bool:
+    """Return whether LaTeX text has a plus or minus outside all braces and brackets."""
+    depth = 0
+    for character in text[1:] if text[0] == "-" else text:
+        depth += (character in "{(") - (character in "})")
+        if character in "+-" and not depth:
+            return True
+    return False

@@ -1,0 +1,423 @@
+r"""
+Rings of linear differential operators.
+
+For an integral domain `A` of characteristic zero with a derivation `\delta`, the operators
+`\sum a_i D^i` with `a_i \in A` form a ring in which `D a = a D + \delta(a)`. Arithmetic and
+symmetric powers work over every such `A`. Solving and factoring need `A = K[x]` or `K(x)`, for a
+number field `K`, with `\delta = d/dx`.
+
+EXAMPLES::
+
+    sage: from sage_symdiffop import DifferentialOperatorRing, DifferentialOperators
+    sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+    sage: Dx * x
+    x*Dx + 1
+    sage: A.<t> = ZZ[]
+    sage: S.<theta> = DifferentialOperatorRing(A, derivation=t)
+    sage: theta * t
+    t*theta + t
+    sage: TestSuite(R).run()
+    sage: TestSuite(S).run()
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, IntegralDomains, PolynomialRing, Rings, latex
+from sage.categories.pushout import ConstructionFunctor
+from sage.misc.cachefunc import cached_method
+from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+from sage.structure.category_object import normalize_names
+from sage.structure.parent import Parent
+from sage.structure.unique_representation import UniqueRepresentation
+
+from .arithmetic import fields
+from .arithmetic.derivations import Derivation, tower
+from .arithmetic.types import Ring
+from .arithmetic.user_fields import user_field
+from .operator import DifferentialOperator
+
+
+def _check_base(base: Any) -> None:
+    if not isinstance(base, Parent) or base not in Rings():
+        raise TypeError(f"the coefficients must form a ring, and {base!r} is none")
+    if base is SR or tower(base)[1] is SR:
+        raise TypeError("the symbolic ring cannot decide zero: use QQ['x'] or QQ['a, b']['x']")
+    if not tower(base)[1].is_exact():
+        raise TypeError(f"the coefficients must be exact, and those of {base} are not")
+    if base.characteristic() != 0:
+        raise ValueError(f"the characteristic must be 0, not {base.characteristic()}")
+    if base not in IntegralDomains() and not (base.is_commutative() and base.is_integral_domain()):
+        raise TypeError(f"the coefficients must form an integral domain, and {base} is none")
+
+
+class DifferentialOperatorRing(OrePolynomialRing):
+    """
+    The ring of linear differential operators with coefficients in ``base``.
+
+    INPUT:
+
+    - ``base`` -- an exact integral domain of characteristic zero
+    - ``names`` -- the name of the generator; by default ``D`` followed by that of the variable
+    - ``derivation`` -- by default d/dx for the generator x of ``base``; else a Sage derivation, a
+      dictionary from variables to their derivatives, or the derivative of x
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperatorRing
+        sage: R.<Dx> = DifferentialOperatorRing(QQ['x']); R
+        Ring of differential operators in Dx = d/dx over Univariate Polynomial Ring in x over
+        Rational Field
+        sage: R([1, 0, R.base_ring().gen()])
+        x*Dx^2 + 1
+        sage: DifferentialOperatorRing(GF(5)['x'])
+        Traceback (most recent call last):
+        ...
+        ValueError: the characteristic must be 0, not 5
+    """
+
+    Element = DifferentialOperator
+
+    @staticmethod
+    def __classcall_private__(
+        cls: Any, base: Ring, names: Any = None, derivation: Any = None
+    ) -> Any:
+        _check_base(base)
+        derivation = Derivation(base, derivation)
+        if names is None:
+            names = "D" + "".join(derivation.images)
+        (name,) = normalize_names(1, names)
+        if name in map(str, tower(base)[0]):
+            raise ValueError(f"the name {name} is already that of a variable of the coefficients")
+        return UniqueRepresentation.__classcall__(cls, base, name, derivation)
+
+    def __init__(self, base: Ring, name: str, derivation: Derivation) -> None:
+        OrePolynomialRing.__init__(self, base, None, derivation, name, False)
+        variables = tower(base)[0]
+        variable = variables[0] if variables else None
+        # K[x] or K(x), with a derivation that kills K: the ring K[x] over the field K.
+        self._polynomials = None
+        if variable is not None and variable.parent().ngens() == 1:
+            if list(derivation.images) == [str(variable)]:
+                constants = variable.parent().base_ring().fraction_field()
+                self._polynomials = PolynomialRing(constants, str(variable))
+        self._is_plain = self._polynomials is not None and derivation.images[str(variable)] == 1
+        self._constants = None
+        if self._polynomials is not None and fields.is_number_field(self._polynomials.base_ring()):
+            self._constants = user_field(self._polynomials.base_ring())
+        self._is_standard = self._is_plain and self._constants is not None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arguments = (self.base_ring(), self.variable_name(), self._derivation.rule())
+        return DifferentialOperatorRing, arguments
+
+    def _repr_(self) -> str:
+        generator = f"{self.variable_name()} = {self._derivation}"
+        return f"Ring of differential operators in {generator} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        return rf"{latex(self.base_ring())}\langle {self._latex_generator()} \rangle"
+
+    def _latex_generator(self) -> str:
+        name = self.variable_name()
+        if self._polynomials is not None and name == "D" + self._polynomials.variable_name():
+            return f"D_{{{latex(self._polynomials.gen())}}}"
+        return self.latex_variable_names()[0]
+
+    def _element_constructor_(self, a: Any = None, check: bool = True, **kwds: Any) -> Any:
+        base = self.base_ring()
+        if isinstance(a, DifferentialOperator):
+            source = a.parent()
+            if a.order() > 0 and not self._same_derivation(source):
+                raise TypeError(f"cannot convert an operator in {source} to one in {self}")
+            return self.element_class(self, [self._coefficient(c, source) for c in a.list()])
+        if a is None:
+            return self.element_class(self, [])
+        entries = list(a) if isinstance(a, (list, tuple)) else [a]
+        if not check:
+            return self.element_class(self, entries, check=False)
+        if any(_is_inexact(c) for c in entries):
+            raise TypeError("floating-point coefficients are not supported: use exact fractions")
+        if not any(isinstance(c, (str, OrePolynomial)) for c in entries):
+            if all(_is_scalar(c, base) for c in entries):
+                return self.element_class(self, entries)
+        from .formats.convert import to_operator  # formats builds rings, so it imports this module
+
+        return to_operator(self, a)
+
+    def _same_derivation(self, other: DifferentialOperatorRing) -> bool:
+        ours, theirs = self._derivation, other._derivation
+        if ours.fallback is not None or theirs.fallback is not None:
+            return ours.fallback == theirs.fallback
+        names = {str(v) for v in tower(other.base_ring())[0]} or set(theirs.images)
+        return {name: str(c) for name, c in ours.images.items() if name in names} == {
+            name: str(c) for name, c in theirs.images.items()
+        }
+
+    def _holds_constants_of(self, other: DifferentialOperatorRing) -> bool:
+        """Return whether the embeddings make the other's number field a subfield of ours."""
+        ours, theirs = self._constants, other._constants
+        if ours is None or theirs is None or ours.user is not ours.internal:
+            return False
+        smaller = theirs.internal.degree() < ours.internal.degree()
+        return smaller and fields.is_subfield(theirs.internal, ours.internal)
+
+    def _coefficient(self, c: Any, source: DifferentialOperatorRing) -> Any:
+        base = self.base_ring()
+        if not base.has_coerce_map_from(source.base_ring()) and self._holds_constants_of(source):
+            c = fields.embed(source._constants.inward(c), self._constants.internal)
+        return base(c)
+
+    def _coerce_map_from_(self, P: Any) -> Any:
+        base = self.base_ring()
+        if isinstance(P, DifferentialOperatorRing):
+            if P.variable_name() != self.variable_name() or not self._same_derivation(P):
+                return False
+            if base.has_coerce_map_from(P.base_ring()):
+                return True
+            return base.is_field() and self._holds_constants_of(P)
+        connecting = base.coerce_map_from(P)
+        return None if connecting is None else self.coerce_map_from(base) * connecting
+
+    def construction(self) -> tuple[Any, Ring]:
+        """
+        Return the functor and the ring of coefficients; Sage uses them to enlarge coefficients.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: R.<Dx> = DifferentialOperatorRing(ZZ['x'])
+            sage: R.construction()
+            (DifferentialOperators[Dx], Univariate Polynomial Ring in x over Integer Ring)
+            sage: Dx + 1/R.base_ring().gen()
+            Dx + 1/x
+        """
+        return _OperatorFunctor(self), self.base_ring()
+
+    def _pushout_(self, other: Any) -> Any:
+        if isinstance(other, DifferentialOperatorRing):
+            if self.variable_name() != other.variable_name() or not (
+                self._same_derivation(other) and other._same_derivation(self)
+            ):
+                raise TypeError(f"mismatched rings: {self} and {other}")
+            if self._holds_constants_of(other):
+                return self.over_fractions()
+            if other._holds_constants_of(self):
+                return other.over_fractions()
+            other = other.base_ring()
+        if self._polynomials is None or other not in Rings():
+            return None
+        # Sage finds no common parent for QQ(x) and a number field: join the constants here.
+        variables, constants = tower(other)
+        name = self._polynomials.variable_name()
+        if not fields.is_number_field(constants) or any(str(v) != name for v in variables):
+            return None
+        ours = self._polynomials.base_ring()
+        if constants is QQ or not constants.has_coerce_map_from(ours):
+            return None
+        base = PolynomialRing(constants, name)
+        fractions = self.base_ring().is_field() or bool(variables) and other.is_field()
+        return self.change_ring(base.fraction_field() if fractions else base)
+
+    def derivation(self) -> Derivation:
+        """
+        Return the derivation, a function on the coefficients and their fractions.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: R.derivation(), R.derivation()(1/x)
+            (d/dx, -1/x^2)
+        """
+        return self._derivation
+
+    def twisting_derivation(self) -> Any:
+        """
+        Return the derivation as one of Sage's.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(QQ['x']).twisting_derivation()
+            d/dx
+        """
+        if self._derivation.fallback is not None:
+            return self._derivation.fallback
+        base = self.base_ring()
+        terms = [c * base.derivation(base(name)) for name, c in self._derivation.images.items()]
+        return sum(terms, base.derivation_module().zero())
+
+    def change_ring(self, base: Ring) -> DifferentialOperatorRing:
+        """
+        Return the ring with the same generator and derivation over other coefficients.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(ZZ['x']).change_ring(QQ['x']).base_ring()
+            Univariate Polynomial Ring in x over Rational Field
+        """
+        return DifferentialOperatorRing(base, self.variable_name(), self._derivation)
+
+    def change_var(self, var: str) -> DifferentialOperatorRing:
+        """
+        Return the same ring with another name for its generator.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(ZZ['x']).change_var('D').gen()
+            D
+        """
+        return DifferentialOperatorRing(self.base_ring(), var, self._derivation)
+
+    @cached_method
+    def over_fractions(self) -> DifferentialOperatorRing:
+        """
+        Return the ring of the operators whose coefficients are fractions of ours.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(ZZ['x']).over_fractions().base_ring()
+            Fraction Field of Univariate Polynomial Ring in x over Rational Field
+        """
+        if self.base_ring().is_field():
+            return self
+        return self.change_ring((self._polynomials or self.base_ring()).fraction_field())
+
+    @cached_method
+    def gen(self, n: int = 0) -> DifferentialOperator:
+        """
+        Return the derivation as an operator.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(QQ['t']).gen()
+            Dt
+        """
+        if n != 0:
+            raise IndexError(f"generator {n} not defined")
+        return self.element_class(self, [0, 1])
+
+    def gens(self) -> tuple[DifferentialOperator]:
+        """
+        Return the one generator in a tuple.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(QQ['t']).gens()
+            (Dt,)
+        """
+        return (self.gen(),)
+
+    def _an_element_(self) -> DifferentialOperator:
+        return self.gen() + self.base_ring().gen()
+
+    def some_elements(self) -> list[DifferentialOperator]:
+        """
+        Return a few operators, for Sage's generic tests.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(QQ['x']).some_elements()
+            [0, 1, x, Dx, x*Dx^2 - 2]
+        """
+        x, D = self(self.base_ring().gen()), self.gen()
+        return [self.zero(), self.one(), x, D, x * D**2 - 2]
+
+
+def _is_inexact(c: Any) -> bool:
+    if isinstance(c, (float, complex)):
+        return True
+    ring = c.parent() if hasattr(c, "parent") and not isinstance(c, OrePolynomial) else ZZ
+    if not isinstance(ring, Parent) or ring is SR or ring not in Rings():
+        return False
+    bottom = tower(ring)[1]
+    return bottom is not SR and not bottom.is_exact() and not bottom.base_ring().is_exact()
+
+
+def _is_scalar(c: Any, base: Ring) -> bool:
+    """Return whether ``c`` converts to ``base`` without a change of variable or characteristic."""
+    if isinstance(c, int):
+        return True
+    ring = c.parent() if hasattr(c, "parent") else None
+    if not isinstance(ring, Parent) or ring is SR or ring not in Rings():
+        return False
+    if base.has_coerce_map_from(ring):
+        return True
+    if ring.characteristic() != 0:
+        raise ValueError(f"the characteristic must be 0, and that of {ring} is not")
+    if not {str(v) for v in tower(ring)[0]} <= {str(v) for v in tower(base)[0]}:
+        return False
+    try:
+        base(c)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+class _OperatorFunctor(ConstructionFunctor):
+    """The passage from coefficients to operators, applied after every commutative construction."""
+
+    rank = 9.7
+
+    def __init__(self, ring: DifferentialOperatorRing) -> None:
+        ConstructionFunctor.__init__(self, Rings(), Rings())
+        self._ring = ring
+
+    def _apply_functor(self, base: Ring) -> DifferentialOperatorRing:
+        return self._ring.change_ring(base)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, _OperatorFunctor)
+            and self._ring.variable_name() == other._ring.variable_name()
+            and self._ring._same_derivation(other._ring)
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._ring.variable_name())
+
+    def _repr_(self) -> str:
+        return f"DifferentialOperators[{self._ring.variable_name()}]"
+
+
+def DifferentialOperators(
+    constants: Ring = QQ, var: Any = "x"
+) -> tuple[DifferentialOperatorRing, Any, DifferentialOperator]:
+    """
+    Return the ring of operators over the rational functions, its variable and its derivation.
+
+    INPUT:
+
+    - ``constants`` -- ``QQ`` (default), a number field, or a ring of parameters such as
+      ``QQ['a, b']``
+    - ``var`` -- the name of the variable (default: ``'x'``)
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: K.<s> = QuadraticField(2)
+        sage: R, t, Dt = DifferentialOperators(K, 't')
+        sage: (Dt - s/t) * (Dt + s/t)
+        Dt^2 + (-s - 2)/t^2
+        sage: DifferentialOperators(RR)
+        Traceback (most recent call last):
+        ...
+        TypeError: the coefficients must be exact, and those of Real Field with 53 bits of
+        precision are not
+    """
+    _check_base(constants)
+    functions = PolynomialRing(constants.fraction_field(), str(var)).fraction_field()
+    ring = DifferentialOperatorRing(functions)
+    return ring, functions.gen(), ring.gen()

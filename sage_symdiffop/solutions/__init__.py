@@ -1,0 +1,1 @@
+"""Rational and hyperexponential solutions, of operators and of their constructions."""

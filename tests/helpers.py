@@ -1,0 +1,36 @@
+"""Seeded random operators, and classical ones, for the tests."""
+
+import random
+
+from sage.all import QQ, prod
+
+from sage_symdiffop import DifferentialOperators
+
+R, x, Dx = DifferentialOperators(QQ, "x")
+
+
+def random_constant(rng, K=QQ):
+    return sum(rng.randint(-4, 4) * K.gen() ** i for i in range(K.absolute_degree()))
+
+
+def random_polynomial(rng, degree, K=QQ):
+    lead = rng.choice([-2, -1, 1, 3])
+    return K["x"]([random_constant(rng, K) for _ in range(degree)] + [lead])
+
+
+def random_operator(rng, order, degree=2, K=QQ, fractions=False):
+    ring = DifferentialOperators(K, "x")[0]
+    L = ring([random_polynomial(rng, rng.randint(0, degree), K) for _ in range(order + 1)])
+    return (1 / random_polynomial(rng, 2, K)) * L if fractions else L
+
+
+def hypergeometric(upper, lower, ring=R):
+    """The operator of pFq(upper; lower; x)."""
+    z = ring.base_ring().gen()
+    theta = z * ring.gen()
+    left = theta * prod((theta + b - 1 for b in lower), ring.one())
+    return left - z * prod((theta + a for a in upper), ring.one())
+
+
+def seeded(seed):
+    return random.Random(seed)
