@@ -13,6 +13,7 @@ EXAMPLES::
 import sage.all  # noqa: F401
 
 from .arithmetic.limits import LimitError, limits
+from .arithmetic.progress import show_progress
 from .operator import DifferentialOperator
 from .ring import DifferentialOperatorRing, DifferentialOperators
 
@@ -22,4 +23,5 @@ __all__ = [
     "DifferentialOperators",
     "LimitError",
     "limits",
+    "show_progress",
 ]

@@ -1,0 +1,170 @@
+r"""
+Polynomial linear algebra by evaluation
+
+A matrix over `\GF{p}[x]` is evaluated on a *grid* `\zeta, \zeta\omega, \dots, \zeta\omega^{P-1}`,
+where `\omega` is a root of unity of order `P`, so that interpolation is a Fourier transform. Every
+step works on all the points of several primes at once, in the arithmetic of
+:mod:`~sage_symdiffop.arithmetic.residues`. The last two axes of an array of values are the prime
+and the point.
+
+EXAMPLES::
+
+    sage: import numpy
+    sage: from sage_symdiffop.arithmetic.pointwise import Grid
+    sage: grid = Grid([13, 17], 4)
+    sage: f = numpy.array([[[1, 2, 3]], [[1, 2, 3]]], float)
+    sage: grid.interpolate(grid.evaluate(f)).tolist()
+    [[[1.0, 2.0, 3.0, 0.0]], [[1.0, 2.0, 3.0, 0.0]]]
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from sage.all import pari
+
+from .residues import MAX_TERMS, geometric, invert, product, reduce
+from .types import Array
+
+# Entries in the largest temporary array.
+_CHUNK = 2**21
+
+
+class Grid:
+    """
+    ``size`` points modulo each of ``primes``, which must be 1 modulo ``size``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.pointwise import Grid
+        sage: Grid([13, 17], 4).p.tolist()
+        [[13.0], [17.0]]
+    """
+
+    def __init__(self, primes: Sequence[int], size: int) -> None:
+        self.size = size = int(size)
+        self.p = p = np.array(primes, float)[:, None]
+        ratios = []
+        for q in map(int, primes):
+            g = int(pari.znprimroot(q).lift())
+            # The shift keeps the grid away from 1, -1 and other small numbers.
+            shift = pow(g, 1000003, q)
+            ratios.append([pow(g, (q - 1) // size, q), shift, pow(shift, -1, q), pow(size, -1, q)])
+        omega, shift, unshift, scale = reduce(np.array(ratios, float), p).T[:, :, None]
+        tables = geometric(np.vstack([omega, shift, unshift]), size, np.vstack([p, p, p]))
+        self._roots, self._shifts, unshifts = np.split(tables, 3)
+        self._unshifts = reduce(unshifts * scale, p)
+
+    def _vandermonde(self, length: int, start: int, stop: int) -> Array:
+        exponents = np.outer(np.arange(length), np.arange(start, stop)) % self.size
+        powers = self._roots.take(exponents, axis=1) * self._shifts[:, :length, None]
+        return reduce(powers, self.p[:, None])
+
+    def evaluate(self, f: Array) -> Array:
+        """
+        Return the values of polynomials ``f[prime, i, degree]``, of degree below the size.
+
+        EXAMPLES::
+
+            sage: import numpy
+            sage: from sage_symdiffop.arithmetic.pointwise import Grid
+            sage: Grid([13], 4).evaluate(numpy.array([[[5]]], float)).tolist()
+            [[[5.0, 5.0, 5.0, 5.0]]]
+        """
+        powers = self._vandermonde(f.shape[2], 0, self.size)
+        return product(f, powers, self.p[:, None]).transpose(1, 0, 2)
+
+    def interpolate(self, values: Array) -> Array:
+        """
+        Return the polynomials ``f[prime, i, degree]`` with ``values[i, prime, point]``.
+
+        EXAMPLES::
+
+            sage: import numpy
+            sage: from sage_symdiffop.arithmetic.pointwise import Grid
+            sage: Grid([13], 4).interpolate(numpy.full((1, 1, 4), 5.0r)).tolist()
+            [[[5.0, 0.0, 0.0, 0.0]]]
+        """
+        size, p, values = self.size, self.p[:, None], values.transpose(1, 0, 2)
+        # Cooley and Tukey's split of the size into a * b, both near its root.
+        a = max(d for d in range(1, int(size**0.5) + 1) if size % d == 0)
+        b, count = size // a, values.shape[1]
+
+        def roots(rows: int, columns: int, step: int) -> Array:
+            return self._roots.take(np.outer(range(rows), range(columns)) * -step % size, axis=1)
+
+        inner = values.reshape(-1, count, b, a).transpose(0, 1, 3, 2).reshape(-1, count * a, b)
+        inner = product(inner, roots(b, b, a), p).reshape(-1, count, a, b)
+        inner = reduce(inner * roots(a, b, 1)[:, None], p[:, None])
+        f = product(roots(a, a, b)[:, None], inner, p[:, None]).reshape(-1, count, size)
+        return reduce(f * self._unshifts[:, None], p)
+
+    def solve(self, columns: Sequence[Array]) -> tuple[Array, Array, Array]:
+        r"""
+        Solve `\sum_{j<r} x_j w_j + w_r = 0` at every point, without a search for pivots.
+
+        INPUT:
+
+        - ``columns`` -- `w_0, \dots, w_r` as arrays ``w[prime, row, degree]``, with `r \geq 1`
+          rows or more
+
+        OUTPUT: the values of `x_0, \dots, x_r = 1` from the first `r` rows; the values of the
+        determinant of those rows (some are zero if a pivot vanished, and `x` is then void); and
+        for each prime, whether the other rows hold too
+
+        EXAMPLES::
+
+            sage: import numpy
+            sage: from sage_symdiffop.arithmetic.pointwise import Grid
+            sage: w = numpy.array([[[2], [1]]], float)
+            sage: x, determinant, consistent = Grid([13], 2).solve([w, 3.0r * w])
+            sage: x.tolist(), determinant.tolist(), consistent.tolist()
+            ([[[-3.0, -3.0]], [[1.0, 1.0]]], [[2.0, 2.0]], [True])
+        """
+        r, (count, rows, _), p = len(columns) - 1, columns[0].shape, self.p
+        length = max(w.shape[2] for w in columns)
+        pieces = -(-self.size * count * (rows * (r + 1) + length) // _CHUNK)
+        step = max(-(-self.size // pieces), 16)
+        x, determinant = np.ones((r + 1, count, self.size)), np.empty((count, self.size))
+        consistent, space = np.ones(count, bool), np.empty((r + 1) * rows * count * step)
+        for start in range(0, self.size, step):
+            stop = min(start + step, self.size)
+            powers = self._vandermonde(length, start, stop)
+            a = space[: (r + 1) * rows * count * (stop - start)].reshape(r + 1, rows, count, -1)
+            for w, values in zip(columns, a):
+                target = values.transpose(1, 0, 2)
+                if w.shape[2] + r < MAX_TERMS:
+                    np.matmul(w, powers[:, : w.shape[2]], out=target)
+                    reduce(values[r:], p)
+                else:
+                    target[:] = product(w, powers[:, : w.shape[2]], p[:, None])
+            determinant[:, start:stop] = _crout(a[:, :r], x[:, :, start:stop], p)
+            if rows > r:
+                rest = _subtract(np.zeros(a[0, r:].shape), a[:, r:], x[:, :, start:stop], p)
+                consistent &= ~rest.any(axis=(0, 2))
+        return x, determinant, consistent
+
+
+def _subtract(target: Array, matrix: Array, vector: Array, p: Array) -> Array:
+    """Take ``sum(matrix[k] * vector[k])`` from ``target``, and reduce it."""
+    step = MAX_TERMS - 1
+    for k in range(0, len(vector), step):
+        if k:
+            reduce(target, p)
+        target -= np.einsum("kibp,kbp->ibp", matrix[k : k + step], vector[k : k + step])
+    return reduce(target, p)
+
+
+def _crout(a: Array, x: Array, p: Array) -> Array:
+    """Factor ``a[column, row]`` in place, put its kernel in ``x`` and return the determinant."""
+    r = len(a) - 1
+    determinant, by_row = np.ones(a.shape[2:]), a.transpose(1, 0, 2, 3)
+    for k in range(r):
+        pivot = _subtract(a[k, k:], a[:k, k:], a[k, :k], p)[0]
+        determinant = reduce(determinant * pivot, p)
+        row = _subtract(by_row[k, k + 1 :].copy(), by_row[:k, k + 1 :], by_row[k, :k], p)
+        row *= invert(pivot, p)
+        by_row[k, k + 1 :] = reduce(row, p)
+    for k in reversed(range(r)):
+        x[k] = 0
+        _subtract(x[k : k + 1], a[k + 1 :, k : k + 1], x[k + 1 :], p)
+    return determinant

@@ -1,0 +1,161 @@
+r"""
+The first linear dependence among `v, \partial v, \partial^2 v, \dots`
+
+Its coefficients are those of the minimal operator that annihilates `v`. Symmetric and exterior
+powers, products, least common left multiples, gauge transforms and cyclic vectors are all this,
+in different connections.
+
+EXAMPLES::
+
+    sage: from sage_symdiffop.constructions import annihilator
+    sage: R.<x> = QQ[]
+    sage: annihilator(matrix([[0, 1], [x, 0]]), [0, 1])
+    (x)*D^2 + (-1)*D + (-x^2)
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from ..arithmetic.ore import Op
+from ..arithmetic.split_primes import OutOfPrimes
+from ..arithmetic.types import Matrix, Polynomial
+from .connection import Connection
+from .domain import Coefficients, Domain
+from .elimination import dependence_bareiss
+from .multimodular import Vectors, dependence_modular
+
+logger = logging.getLogger(__name__)
+
+# The dimension from which primes beat exact elimination.
+_MODULAR_FROM = 5
+
+
+def first_dependence(
+    domain: Domain,
+    vectors: Iterable[Coefficients],
+    algorithm: str | None = None,
+    singular: Polynomial = None,
+) -> Coefficients | None:
+    r"""
+    Return coprime `c_0, \dots, c_r` with `\sum c_k w_k = 0` and `r` least.
+
+    INPUT:
+
+    - ``domain`` -- a :class:`~sage_symdiffop.constructions.domain.Domain`
+    - ``vectors`` -- lists `w_k` over ``domain.ring``, read only as far as needed; if they end while
+      still independent, the result is ``None``
+    - ``algorithm`` -- ``"bareiss"``; ``"modular"``, in one variable over a number field; or
+      ``None``, to choose by size
+    - ``singular`` -- a hint for :func:`~.multimodular.dependence_modular`
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.constructions import Domain, first_dependence
+        sage: R.<x> = QQ[]
+        sage: first_dependence(Domain(R), [[x, R(1)], [x^2, x]])
+        [-x, 1]
+    """
+    if algorithm not in (None, "bareiss", "modular"):
+        raise ValueError(f"unknown algorithm {algorithm!r}")
+    if algorithm == "modular" and not domain.has_primes:
+        raise ValueError("the modular algorithm needs one variable over QQ or a number field")
+    stored = Vectors(vectors)
+    dimension = len(next(iter(stored), []))
+    if algorithm is None and domain.has_primes and dimension >= _MODULAR_FROM:
+        algorithm = "modular"
+    if algorithm == "modular" and dimension:
+        logger.info("linear dependence in dimension %d, modulo primes", dimension)
+        try:
+            return dependence_modular(stored, domain.ring.one() if singular is None else singular)
+        except OutOfPrimes:
+            logger.info("too few primes split in the field of constants")
+    logger.info("linear dependence in dimension %d, by fraction-free elimination", dimension)
+    relation = dependence_bareiss(domain, stored)
+    return None if relation is None else domain.primitive(relation)
+
+
+def minimal_operator(
+    connection: Connection,
+    vector: Coefficients,
+    denominator: Polynomial = None,
+    algorithm: str | None = None,
+) -> Coefficients:
+    """
+    Return the primitive coefficients of the minimal operator that kills ``vector / denominator``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.constructions import Connection, Domain, minimal_operator
+        sage: R.<x> = QQ[]
+        sage: airy = Connection.of_operator(Domain(R), [-x, R(0), R(1)]).symmetric_power(2)
+        sage: minimal_operator(airy, airy.first_vector())
+        [-2, -4*x, 0, 1]
+    """
+    domain, denominators = connection.domain, []
+
+    def numerators() -> Iterator[Coefficients]:
+        for w, d in connection.derivatives(vector, denominator):
+            denominators.append(d)
+            yield w
+
+    singular = connection.denominator * (1 if denominator is None else denominator)
+    relation = first_dependence(domain, numerators(), algorithm, singular)
+    assert relation is not None
+    return domain.primitive([c * d for c, d in zip(relation, denominators)], singular)
+
+
+def system_connection(A: Matrix, derivation: Callable[[Any], Any] | None = None) -> Connection:
+    """
+    Return the connection on the unknowns of ``Y' = A Y``; the derivation is as for ``Domain``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.constructions.dependence import system_connection
+        sage: R.<x> = QQ[]
+        sage: system_connection(matrix([[0, 1], [1/x, 0]])).rows
+        [{1: x}, {0: 1}]
+    """
+    if not A.is_square():
+        raise ValueError("the matrix of a system must be square")
+    domain, n = Domain(A.base_ring().fraction_field(), derivation), A.nrows()
+    entries, s = domain.clear(A.list())
+    return Connection(domain, s, [dict(enumerate(entries[i * n : i * n + n])) for i in range(n)])
+
+
+def annihilator_coefficients(
+    A: Matrix, v: Sequence[Any], derivation: Callable[[Any], Any] | None = None
+) -> list[Any]:
+    """
+    Return the coefficients of :func:`annihilator`, over any field with the given derivation.
+
+    They are primitive polynomials, as elements of the fraction field of the base ring of ``A``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.constructions import annihilator_coefficients
+        sage: R.<x, y> = QQ[]
+        sage: annihilator_coefficients(matrix([[x/y]]), [y], lambda f: f.derivative(y))
+        [-x - 1, y]
+    """
+    connection = system_connection(A, derivation)
+    if len(v) != len(connection):
+        raise ValueError(f"the vector must have length {len(connection)}, not {len(v)}")
+    domain = connection.domain
+    return domain.export(minimal_operator(connection, *domain.clear(list(v))))
+
+
+def annihilator(A: Matrix, v: Sequence[Any]) -> Op:
+    """
+    Return the minimal operator, primitive, that kills ``v . Y`` whenever ``Y' = A Y``.
+
+    ``A`` is a matrix and ``v`` a row over `K(x)` or `K[x]`.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.constructions import annihilator
+        sage: R.<x> = QQ[]
+        sage: annihilator(matrix(R, [[1, 0], [0, 1]]), [x, x])
+        (x)*D + (-x - 1)
+    """
+    return Op(Domain(A.base_ring()).ring, annihilator_coefficients(A, v))

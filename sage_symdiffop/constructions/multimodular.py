@@ -1,0 +1,349 @@
+r"""
+The first linear dependence over `K[x]`, modulo primes
+
+Here `K` is `\QQ` or a number field. The relation `\sum_{j \leq r} c_j w_j = 0` is found in three
+steps.
+
+1. The rank at one point modulo one prime gives `r`, and proves `w_0, \dots, w_{r-1}` independent.
+2. For each prime the `c_j / c_r` are solved for on a grid of points. The denominator `c_r` is the
+   determinant, less some powers of known polynomials, or else comes from a Padé approximant. The
+   `c_j` are then interpolated.
+3. The images are combined until the result is proved.
+
+The proof costs next to nothing. Each image satisfies the relation at more points than the degree of
+`\sum c_j w_j`, so this sum vanishes modulo every prime used. The lifted `c_j` bound its
+coefficients, and once the product of the primes exceeds that bound the sum is zero.
+
+The first prime only suggests a *plan*: pivots, degrees and powers. If it was unlucky the later
+primes contradict the plan, and a new one is made.
+"""
+
+import logging
+import math
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sage.all import QQ, pari
+
+from ..arithmetic.parallel import ordered_map
+from ..arithmetic.pointwise import Grid
+from ..arithmetic.progress import Progress
+from ..arithmetic.residues import geometric, invert, power, product, reduce
+from ..arithmetic.split_primes import Packed, Prime, SplitPrimes, clear_denominators, coordinates
+from ..arithmetic.types import Array, Polynomial, Ring
+from .domain import Coefficients
+
+logger = logging.getLogger(__name__)
+
+# Entries evaluated in one task: enough to hide the cost of a call, few enough to share out.
+_TASK = 2**21
+
+
+@dataclass(frozen=True)
+class _Plan:
+    rows: list[int]  # pivots first
+    lengths: list[int]  # of the c_j
+    size: int  # points that prove a relation
+    exponents: list[int] | None = None  # determinant / c_r, as powers of the known factors
+
+
+class Vectors:
+    r"""
+    The vectors of an iterable over `K[x]`, read on demand and kept for reduction.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.constructions.multimodular import Vectors
+        sage: R.<x> = QQ[]
+        sage: Vectors([[x, R(1)], [x^2, x], [R(1), x]]).pivots((int(8388593), [0]))
+        [0]
+    """
+
+    def __init__(self, vectors: Iterable[Coefficients]) -> None:
+        self._source = iter(vectors)
+        self.exact: list[Coefficients] = []
+        self.packed: list[Packed] = []
+
+    def __iter__(self) -> Iterator[Coefficients]:
+        yield from self.exact
+        for vector in self._source:
+            self.exact.append(vector)
+            yield vector
+
+    def pivots(self, prime: Prime) -> list[int] | None:
+        """
+        Return pivot rows for the vectors that are independent at a point modulo ``prime``, up to
+        the first that is not; ``None`` if the vectors run out.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.constructions.multimodular import Vectors
+            sage: R.<x> = QQ[]
+            sage: Vectors([[R(0), x], [x, x], [R(1), x]]).pivots((int(8388593), [0]))
+            [1, 0]
+        """
+        p = prime[0]
+        pivots: list[int] = []
+        modulus = np.array([[p]], float)
+        point, powers = np.array([[random.Random(p).randrange(p)]], float), np.ones((1, 1))
+        for j, vector in enumerate(self):
+            if j == len(self.packed):
+                self.packed.append(Packed(vector))
+            w = self.packed[j]
+            if j == len(vector):
+                return pivots
+            if w.length > powers.shape[1]:
+                powers = geometric(point, 8 * w.length, modulus)
+            if j == 0:
+                echelon = np.zeros((0, len(vector)))
+            row = product(powers[:, : w.length], w.residues([prime])[0].T, modulus)
+            row = reduce(row - product(row[:, pivots], echelon, modulus), modulus)
+            if not row.any():
+                return pivots
+            pivots.append(int(row.nonzero()[1][0]))
+            row = reduce(row * pow(int(row[0, pivots[-1]]), -1, p), modulus)
+            echelon = np.vstack([reduce(echelon - echelon[:, pivots[-1:]] * row, modulus), row])
+        return None
+
+
+def _denominator(x: Array, grid: Grid, terms: int) -> Array:
+    """The values of the monic common denominator of the ``x[j]``, from ``terms`` coefficients."""
+    p = grid.p
+    weights = geometric(np.full_like(p, 1234577), len(x), p)
+    mixed = product(weights[:, None], x.transpose(1, 0, 2), p[:, None]).transpose(1, 0, 2)
+    # From the top, the coefficients of the interpolant of a/q satisfy the recurrence q.
+    tops = grid.interpolate(mixed)[:, 0, grid.size - terms :].astype(int).tolist()
+    q = np.zeros((len(p), 1, terms // 2 + 1))
+    modulus = pari("x") ** terms
+    for top, row, prime in zip(tops, q, p[:, 0].astype(int).tolist()):
+        one, row[0, 0] = pari.Mod(1, prime), 1
+        if any(top):
+            f = pari.halfgcd(modulus * one, pari(top).Polrev() * one)[0][1, 1] * one
+            found = (f / f.pollead()).lift().Vecrev().python_list()
+            row[0, : len(found)] = [int(c) for c in found]
+    return grid.evaluate(reduce(q, p[:, None]))[0]
+
+
+def _lengths(c: Array) -> list[int]:
+    """One more than the degrees of the polynomials ``c[j, degree]``."""
+    return ((c != 0) * np.arange(1, c.shape[1] + 1)).max(axis=1).tolist()
+
+
+def _exponents(target: Array, factors: Array, p: int) -> list[int] | None:
+    """Exponents with ``target = constant * prod(factors[i]^e[i])``, by discrete logarithms."""
+    count = len(factors) + 10
+    values = np.vstack([factors, target])
+    if not values.all() or len(target) < count:
+        return None
+    g, order = pari.znprimroot(p), pari([p - 1, pari.factor(p - 1)])
+    logs = [[pari.znlog(c, g, order) for c in row] for row in values.T[:count].astype(int).tolist()]
+    matrix = pari.matrix(count, len(factors) + 1, [c for row in logs for c in (*row[:-1], 1)])
+    solution = pari.matsolvemod(matrix, p - 1, pari([row[-1] for row in logs]).Col())
+    if solution.type() != "t_COL":
+        return None
+    exponents = [int(e) % (p - 1) for e in solution][:-1]
+    quotient = target * invert(
+        _monomial(factors[:, None], exponents, float(p)), np.array([[p]], float)
+    )
+    return exponents if len(set(reduce(quotient, float(p))[0].tolist())) == 1 else None
+
+
+def _monomial(factors: Array, exponents: list[int], p: Array) -> Array:
+    result = np.ones(factors.shape[1:])
+    for f, e in zip(factors, exponents):
+        result = reduce(result * power(f, e, p), p)
+    return result
+
+
+def _image(
+    task: tuple[_Plan, int, list[Prime], list[Array], Array | None],
+) -> tuple[list[Prime], Array, int]:
+    """The primes at which the plan holds, the coordinates of the relation, the number of others."""
+    plan, size, primes, columns, factors = task
+    k = len(primes[0][1])
+    grid = Grid([p for p, roots in primes for _ in roots], size)
+    p = grid.p
+    x, determinant, good = grid.solve([w[:, plan.rows].astype(float) for w in columns])
+    good &= determinant.all(axis=1)
+    if plan.exponents is None:
+        q = _denominator(x, grid, 2 * plan.lengths[-1] - 1)
+    elif factors is None:
+        q = determinant
+    else:
+        q = reduce(determinant * invert(_monomial(grid.evaluate(factors), plan.exponents, p), p), p)
+    c = grid.interpolate(reduce(x * q, p))
+    wanted = np.arange(size) < np.array(plan.lengths)[:, None]
+    lead = c[:, -1, plan.lengths[-1] - 1, None]
+    good &= ~c[:, ~wanted].any(axis=1) & (lead[:, 0] != 0)
+    image = coordinates(reduce(c[:, wanted] * invert(lead, p), p), primes)
+    good = good.reshape(-1, k).all(axis=1)
+    kept = [prime for prime, ok in zip(primes, good) if ok]
+    return kept, image[good].astype(np.float32), len(primes) - len(kept)
+
+
+def _make_plan(
+    columns: Sequence[Packed], pivots: list[int], factors: Packed | None, supply: SplitPrimes
+) -> _Plan | None:
+    """The plan that one prime suggests, or ``None`` if that prime is seen to be unlucky."""
+    r, longest = len(pivots), max(w.length for w in columns)
+    size = max(2 * longest + 32, min(8 * longest, 2**18 // r**2), factors.length if factors else 0)
+    # No minor has a higher degree.
+    limit = sum(w.length for w in columns)
+    while True:
+        size, primes = supply.take(1, size)
+        grid, images = Grid([primes[0][0]], size), [w.residues(primes)[:1] for w in columns]
+        rows = pivots + sorted(set(range(images[0].shape[1])) - set(pivots))
+        x, determinant, consistent = grid.solve([w[:, rows] for w in images])
+        if not (consistent[0] and determinant.all()):
+            return None
+        q = _denominator(x, grid, size - size // 8 - longest)
+        lengths = _lengths(grid.interpolate(reduce(x * q, grid.p))[0])
+        needed = max(max(n, 1) + w.length - 1 for n, w in zip(lengths, columns))
+        if needed < size and 2 * lengths[-1] < size - size // 8 - longest - 2 and q.all():
+            break
+        if size > 8 * limit + 64:
+            return None
+        size *= 2
+    # Two spare points let a prime contradict a degree that is too low.
+    needed = max(needed, max(lengths) + 2)
+    plan = _Plan(rows, lengths, max(needed, lengths[-1] + max(lengths) + 2, 2 * lengths[-1]))
+    if len(rows) == r:
+        values = (
+            grid.evaluate(factors.residues(primes)[:1])[:, 0] if factors else np.ones((0, size))
+        )
+        target = reduce(determinant * invert(q, grid.p), grid.p)[0]
+        exponents = _exponents(target, values, primes[0][0])
+        if exponents is not None:
+            size = max(needed, factors.length if factors else 0)
+            return replace(plan, size=size, exponents=exponents)
+    return plan
+
+
+def _bound_bits(c_bits: Iterable[int], columns: Sequence[Packed], supply: SplitPrimes) -> int:
+    """Bits that bound the coordinates of ``sum(c[j] * w[j])``, for ``c[j]`` of these sizes."""
+    total = sum(w.length << (bits + w.bits) for bits, w in zip(c_bits, columns))
+    return (total * supply.degree).bit_length() + supply.growth
+
+
+def _reconstruct(
+    plan: _Plan, images: Array, primes: list[int], columns: Sequence[Packed], supply: SplitPrimes
+) -> tuple[list[list[int]] | None, int]:
+    """The proved coordinates of the ``c_j``; or else the number of bits lacking, 0 if unknown."""
+    ends, k = np.cumsum(plan.lengths).tolist(), supply.degree
+    spans = list(zip([0, *ends], ends))
+
+    def attempt(groups: list[range], denominator: int) -> tuple[list[list[int]] | None, int, int]:
+        # From the leading coefficient down: the denominator appears little by little.
+        chosen = images[:, [i for group in groups[::-1] for i in group[::-1]]]
+        lifted = clear_denominators(
+            chosen.reshape(len(primes), -1).astype(float), primes, denominator
+        )
+        if lifted is None:
+            return None, 0, 0
+        integers, relation, stop = lifted[0], [], len(lifted[0])
+        for group in groups:
+            relation.append(integers[stop - k * len(group) : stop][::-1])
+            stop -= k * len(group)
+        bits = [max(map(int.bit_length, c), default=0) for c in relation]
+        lacking = _bound_bits(bits, columns, supply) + 1 - math.prod(primes).bit_length()
+        return (None if lacking > 0 else relation), lacking, lifted[1]
+
+    parts = [3] * (len(spans) - 1) + [24]
+    sample = [
+        range(b - 1, a - 1, -max((b - a - 1) // n, 1))[::-1] for (a, b), n in zip(spans, parts)
+    ]
+    relation, lacking, denominator = attempt(sample, 1)
+    if relation is not None:
+        relation, lacking, _ = attempt([range(a, b) for a, b in spans], denominator)
+    return relation, max(lacking, 0)
+
+
+def _lift(
+    plan: _Plan, columns: Sequence[Packed], factors: Packed | None, supply: SplitPrimes
+) -> list[list[int]] | None:
+    """The coordinates of the ``c_j``, or ``None`` if the primes contradict the plan."""
+    cost = plan.size * len(plan.rows) * len(columns) * supply.degree
+    batch = min(max(_TASK // cost, 1), 256)
+
+    def tasks(count: int) -> Iterator[tuple[_Plan, int, list[Prime], list[Array], Array | None]]:
+        while count > 0:
+            size, primes = supply.take(min(count, batch), plan.size)
+            count -= len(primes)
+            # Residues fit a float32 exactly, which halves what is sent to a worker.
+            images = [w.residues(primes).astype(np.float32) for w in columns]
+            yield plan, size, primes, images, factors.residues(primes) if factors else None
+
+    primes: list[int] = []
+    images, failures = [], 0
+    count = max(w.bits for w in columns) // 12 + 4
+    with Progress("linear dependence", "primes") as progress:
+        while True:
+            for kept, image, failed in ordered_map(_image, tasks(count)):
+                primes += [p for p, _ in kept]
+                images.append(image)
+                failures += failed
+                progress.update(len(kept))
+                if failures > 3 * len(primes) + 3:
+                    return None
+            lacking = 0
+            if primes:
+                images = [np.concatenate(images)]
+                relation, lacking = _reconstruct(plan, images[0], primes, columns, supply)
+                if relation is not None:
+                    logger.debug("relation proved with %d primes", len(primes))
+                    return relation
+            cheap = min(batch // 2, len(primes))
+            count = lacking // 21 + 2 if lacking else max(len(primes) // 6, cheap, 2)
+
+
+def _polynomial(ring: Ring, integers: list[int]) -> Polynomial:
+    field = ring.base_ring()
+    if field is QQ:
+        return ring(integers)
+    k = field.degree()
+    return ring([field(integers[i : i + k][::-1]) for i in range(0, len(integers), k)])
+
+
+def dependence_modular(vectors: Vectors, singular: Polynomial) -> Coefficients | None:
+    r"""
+    Return coprime `c_0, \dots, c_r` with `\sum c_k w_k = 0` and `r` least, or ``None`` if the
+    vectors are independent.
+
+    INPUT:
+
+    - ``vectors`` -- :class:`Vectors`
+    - ``singular`` -- a nonzero polynomial of their ring; the work is about halved if the gcd of
+      their maximal minors divides a power of it
+
+    :class:`~sage_symdiffop.arithmetic.split_primes.OutOfPrimes` is raised if hardly any prime
+    splits in the field.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.constructions.multimodular import Vectors, dependence_modular
+        sage: R.<x> = QQ[]
+        sage: dependence_modular(Vectors([[x, R(1)], [R(1), x], [R(2), R(0)]]), R(1))
+        [-2*x, 2, x^2 - 1]
+    """
+    ring = singular.parent()
+    supply = SplitPrimes(ring.base_ring())
+    while True:
+        pivots = vectors.pivots(supply.take(1, 2)[1][0])
+        if pivots is None:
+            return None
+        if not pivots:
+            if not any(vectors.exact[0]):
+                return [ring.one()]
+            continue
+        columns, factors = vectors.packed[: len(pivots) + 1], None
+        if len(pivots) == len(vectors.exact[0]) and singular.degree() > 0:
+            factors = Packed([f for f, _ in singular.factor()])
+        plan = _make_plan(columns, pivots, factors, supply)
+        if plan is not None:
+            logger.info("order %d, degree %d: lifting", len(pivots), max(plan.lengths) - 1)
+            relation = _lift(plan, columns, factors, supply)
+            if relation is not None:
+                return [_polynomial(ring, c) * w.scale for c, w in zip(relation, columns)]
+        logger.debug("unlucky prime, starting again")
