@@ -13,6 +13,7 @@ EXAMPLES::
 import sage.all  # noqa: F401
 
 from .arithmetic.limits import LimitError, limits
+from .arithmetic.parallel import running_on, survey
 from .arithmetic.progress import show_progress
 from .operator import DifferentialOperator
 from .ring import DifferentialOperatorRing, DifferentialOperators
@@ -23,5 +24,7 @@ __all__ = [
     "DifferentialOperators",
     "LimitError",
     "limits",
+    "running_on",
     "show_progress",
+    "survey",
 ]

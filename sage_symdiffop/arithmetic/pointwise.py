@@ -33,6 +33,8 @@ class Grid:
     """
     ``size`` points modulo each of ``primes``, which must be 1 modulo ``size``.
 
+    With ``spare``, values have one more point, off the grid, which interpolation ignores.
+
     EXAMPLES::
 
         sage: from sage_symdiffop.arithmetic.pointwise import Grid
@@ -40,8 +42,9 @@ class Grid:
         [[13.0], [17.0]]
     """
 
-    def __init__(self, primes: Sequence[int], size: int) -> None:
+    def __init__(self, primes: Sequence[int], size: int, spare: bool = False) -> None:
         self.size = size = int(size)
+        self.points = size + spare
         self.p = p = np.array(primes, float)[:, None]
         ratios = []
         for q in map(int, primes):
@@ -57,6 +60,8 @@ class Grid:
     def _vandermonde(self, length: int, start: int, stop: int) -> Array:
         exponents = np.outer(np.arange(length), np.arange(start, stop)) % self.size
         powers = self._roots.take(exponents, axis=1) * self._shifts[:, :length, None]
+        if stop > self.size:
+            powers[:, :, -1] = self._shifts[:, :length] ** 2
         return reduce(powers, self.p[:, None])
 
     def evaluate(self, f: Array) -> Array:
@@ -70,7 +75,7 @@ class Grid:
             sage: Grid([13], 4).evaluate(numpy.array([[[5]]], float)).tolist()
             [[[5.0, 5.0, 5.0, 5.0]]]
         """
-        powers = self._vandermonde(f.shape[2], 0, self.size)
+        powers = self._vandermonde(f.shape[2], 0, self.points)
         return product(f, powers, self.p[:, None]).transpose(1, 0, 2)
 
     def interpolate(self, values: Array) -> Array:
@@ -84,7 +89,7 @@ class Grid:
             sage: Grid([13], 4).interpolate(numpy.full((1, 1, 4), 5.0r)).tolist()
             [[[5.0, 0.0, 0.0, 0.0]]]
         """
-        size, p, values = self.size, self.p[:, None], values.transpose(1, 0, 2)
+        size, p, values = self.size, self.p[:, None], values[:, :, : self.size].transpose(1, 0, 2)
         # Cooley and Tukey's split of the size into a * b, both near its root.
         a = max(d for d in range(1, int(size**0.5) + 1) if size % d == 0)
         b, count = size // a, values.shape[1]
@@ -122,12 +127,16 @@ class Grid:
         """
         r, (count, rows, _), p = len(columns) - 1, columns[0].shape, self.p
         length = max(w.shape[2] for w in columns)
-        pieces = -(-self.size * count * (rows * (r + 1) + length) // _CHUNK)
-        step = max(-(-self.size // pieces), 16)
-        x, determinant = np.ones((r + 1, count, self.size)), np.empty((count, self.size))
+        under = [
+            j + 1 + np.flatnonzero(w[:, j + 1 : r].any(axis=(0, 2))) for j, w in enumerate(columns)
+        ]
+        triangle = min(r, *(int(i[0]) if len(i) else r for i in under))
+        pieces = -(-self.points * count * (rows * (r + 1) + length) // _CHUNK)
+        step = max(-(-self.points // pieces), 16)
+        x, determinant = np.ones((r + 1, count, self.points)), np.empty((count, self.points))
         consistent, space = np.ones(count, bool), np.empty((r + 1) * rows * count * step)
-        for start in range(0, self.size, step):
-            stop = min(start + step, self.size)
+        for start in range(0, self.points, step):
+            stop = min(start + step, self.points)
             powers = self._vandermonde(length, start, stop)
             a = space[: (r + 1) * rows * count * (stop - start)].reshape(r + 1, rows, count, -1)
             for w, values in zip(columns, a):
@@ -137,7 +146,7 @@ class Grid:
                     reduce(values[r:], p)
                 else:
                     target[:] = product(w, powers[:, : w.shape[2]], p[:, None])
-            determinant[:, start:stop] = _crout(a[:, :r], x[:, :, start:stop], p)
+            determinant[:, start:stop] = _crout(a[:, :r], x[:, :, start:stop], triangle, p)
             if rows > r:
                 rest = _subtract(np.zeros(a[0, r:].shape), a[:, r:], x[:, :, start:stop], p)
                 consistent &= ~rest.any(axis=(0, 2))
@@ -154,16 +163,31 @@ def _subtract(target: Array, matrix: Array, vector: Array, p: Array) -> Array:
     return reduce(target, p)
 
 
-def _crout(a: Array, x: Array, p: Array) -> Array:
-    """Factor ``a[column, row]`` in place, put its kernel in ``x`` and return the determinant."""
-    r = len(a) - 1
-    determinant, by_row = np.ones(a.shape[2:]), a.transpose(1, 0, 2, 3)
+def _crout(a: Array, x: Array, start: int, p: Array) -> Array:
+    """
+    Factor ``a[column, row]`` in place, put its kernel in ``x`` and return the determinant.
+
+    The first ``start`` rows must be zero left of the diagonal.
+    """
+    r, count = len(a) - 1, len(p)
+    by_row, diagonal = a.transpose(1, 0, 2, 3), np.arange(start)
+    pivots = reduce(a[diagonal, diagonal], p)
+    inverses = invert(pivots.transpose(1, 0, 2).reshape(count, -1), p).reshape(count, start, -1)
+    determinant = np.ones(a.shape[2:])
     for k in range(r):
-        pivot = _subtract(a[k, k:], a[:k, k:], a[k, :k], p)[0]
+        row = by_row[k, k + 1 :]
+        if k < start:
+            # Within the triangle only the rows below it need updates.
+            _subtract(a[k, start:], a[:k, start:], a[k, :k], p)
+            pivot, inverse = pivots[k], inverses[:, k]
+            reduce(row, p)
+        else:
+            pivot = _subtract(a[k, k:], a[:k, k:], a[k, :k], p)[0]
+            inverse = invert(pivot, p)
+            _subtract(row, by_row[:k, k + 1 :], by_row[k, :k], p)
         determinant = reduce(determinant * pivot, p)
-        row = _subtract(by_row[k, k + 1 :].copy(), by_row[:k, k + 1 :], by_row[k, :k], p)
-        row *= invert(pivot, p)
-        by_row[k, k + 1 :] = reduce(row, p)
+        row *= inverse
+        reduce(row, p)
     for k in reversed(range(r)):
         x[k] = 0
         _subtract(x[k : k + 1], a[k + 1 :, k : k + 1], x[k + 1 :], p)

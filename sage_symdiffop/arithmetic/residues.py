@@ -17,6 +17,7 @@ EXAMPLES::
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -157,8 +158,14 @@ def from_limbs(limbs: Array, primes: Sequence[int]) -> Array:
         sage: from_limbs(to_limbs([int(10^30), int(-1)]), [7, 11]).tolist()
         [[1.0, -1.0], [1.0, -1.0]]
     """
+    powers, p = _radix(tuple(primes), max(1 << len(limbs).bit_length(), 64))
+    return product(powers[:, : len(limbs)], limbs, p)
+
+
+@lru_cache(maxsize=4)
+def _radix(primes: tuple[int, ...], length: int) -> tuple[Array, Array]:
     p = np.array(primes, float)[:, None]
-    return product(geometric(np.full_like(p, 2**16), len(limbs), p), limbs, p)
+    return geometric(np.full_like(p, 2**16), length, p), p
 
 
 def chinese_remainder(residues: Array, primes: Sequence[int]) -> list[int]:

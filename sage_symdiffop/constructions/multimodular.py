@@ -27,7 +27,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from sage.all import QQ, pari
 
-from ..arithmetic.parallel import ordered_map
+from ..arithmetic.parallel import ordered_map, workers
 from ..arithmetic.pointwise import Grid
 from ..arithmetic.progress import Progress
 from ..arithmetic.residues import geometric, invert, power, product, reduce
@@ -97,12 +97,15 @@ class Vectors:
             if w.length > powers.shape[1]:
                 powers = geometric(point, 8 * w.length, modulus)
             if j == 0:
-                echelon = np.zeros((0, len(vector)))
-            row = product(powers[:, : w.length], w.residues([prime])[0].T, modulus)
+                echelon, met = np.zeros((0, len(vector))), np.zeros(len(vector), bool)
+            values = w.residues([prime])[0]
+            row = product(powers[:, : w.length], values.T, modulus)
             row = reduce(row - product(row[:, pivots], echelon, modulus), modulus)
             if not row.any():
                 return pivots
-            pivots.append(int(row.nonzero()[1][0]))
+            # A row that has been zero so far keeps the matrix triangular.
+            pivots.append(int(np.argmax((row[0] != 0) * (2 - met))))
+            met |= values.any(axis=1)
             row = reduce(row * pow(int(row[0, pivots[-1]]), -1, p), modulus)
             echelon = np.vstack([reduce(echelon - echelon[:, pivots[-1:]] * row, modulus), row])
         return None
@@ -131,23 +134,21 @@ def _lengths(c: Array) -> list[int]:
     return ((c != 0) * np.arange(1, c.shape[1] + 1)).max(axis=1).tolist()
 
 
-def _exponents(target: Array, factors: Array, p: int) -> list[int] | None:
+def _exponents(target: Array, factors: Array, p: Array) -> list[int] | None:
     """Exponents with ``target = constant * prod(factors[i]^e[i])``, by discrete logarithms."""
-    count = len(factors) + 10
-    values = np.vstack([factors, target])
-    if not values.all() or len(target) < count:
+    prime, count = int(p[0, 0]), len(factors) + 10
+    points = np.vstack([factors[:, 0], target]).T[::-1]
+    if not points.all() or len(points) < count:
         return None
-    g, order = pari.znprimroot(p), pari([p - 1, pari.factor(p - 1)])
-    logs = [[pari.znlog(c, g, order) for c in row] for row in values.T[:count].astype(int).tolist()]
+    g, order = pari.znprimroot(prime), pari([prime - 1, pari.factor(prime - 1)])
+    logs = [[pari.znlog(c, g, order) for c in row] for row in points[:count].astype(int).tolist()]
     matrix = pari.matrix(count, len(factors) + 1, [c for row in logs for c in (*row[:-1], 1)])
-    solution = pari.matsolvemod(matrix, p - 1, pari([row[-1] for row in logs]).Col())
+    solution = pari.matsolvemod(matrix, prime - 1, pari([row[-1] for row in logs]).Col())
     if solution.type() != "t_COL":
         return None
-    exponents = [int(e) % (p - 1) for e in solution][:-1]
-    quotient = target * invert(
-        _monomial(factors[:, None], exponents, float(p)), np.array([[p]], float)
-    )
-    return exponents if len(set(reduce(quotient, float(p))[0].tolist())) == 1 else None
+    exponents = [int(e) % (prime - 1) for e in solution][:-1]
+    quotient = reduce(target * invert(_monomial(factors, exponents, p), p), p)
+    return exponents if (quotient == quotient[0, 0]).all() else None
 
 
 def _monomial(factors: Array, exponents: list[int], p: Array) -> Array:
@@ -169,8 +170,6 @@ def _image(
     good &= determinant.all(axis=1)
     if plan.exponents is None:
         q = _denominator(x, grid, 2 * plan.lengths[-1] - 1)
-    elif factors is None:
-        q = determinant
     else:
         q = reduce(determinant * invert(_monomial(grid.evaluate(factors), plan.exponents, p), p), p)
     c = grid.interpolate(reduce(x * q, p))
@@ -187,16 +186,18 @@ def _make_plan(
     columns: Sequence[Packed], pivots: list[int], factors: Packed | None, supply: SplitPrimes
 ) -> _Plan | None:
     """The plan that one prime suggests, or ``None`` if that prime is seen to be unlucky."""
-    r, longest = len(pivots), max(w.length for w in columns)
-    size = max(2 * longest + 32, min(8 * longest, 2**18 // r**2), factors.length if factors else 0)
+    longest = max(w.length for w in columns)
+    size = max(8 * longest + 16, factors.length) if factors else 3 * longest + 32
     # No minor has a higher degree.
     limit = sum(w.length for w in columns)
     while True:
         size, primes = supply.take(1, size)
-        grid, images = Grid([primes[0][0]], size), [w.residues(primes)[:1] for w in columns]
+        # On the grid itself a power of x can pass for a constant; the spare point tells.
+        grid = Grid([primes[0][0]], size, spare=True)
+        images = [w.residues(primes)[:1] for w in columns]
         rows = pivots + sorted(set(range(images[0].shape[1])) - set(pivots))
         x, determinant, consistent = grid.solve([w[:, rows] for w in images])
-        if not (consistent[0] and determinant.all()):
+        if not (consistent.all() and determinant.all()):
             return None
         q = _denominator(x, grid, size - size // 8 - longest)
         lengths = _lengths(grid.interpolate(reduce(x * q, grid.p))[0])
@@ -209,15 +210,11 @@ def _make_plan(
     # Two spare points let a prime contradict a degree that is too low.
     needed = max(needed, max(lengths) + 2)
     plan = _Plan(rows, lengths, max(needed, lengths[-1] + max(lengths) + 2, 2 * lengths[-1]))
-    if len(rows) == r:
-        values = (
-            grid.evaluate(factors.residues(primes)[:1])[:, 0] if factors else np.ones((0, size))
-        )
-        target = reduce(determinant * invert(q, grid.p), grid.p)[0]
-        exponents = _exponents(target, values, primes[0][0])
-        if exponents is not None:
-            size = max(needed, factors.length if factors else 0)
-            return replace(plan, size=size, exponents=exponents)
+    if factors is not None:
+        target = reduce(determinant * invert(q, grid.p), grid.p)
+        exponents = _exponents(target, grid.evaluate(factors.residues(primes)[:1]), grid.p)
+        if exponents is not None and max(exponents) <= limit:
+            return replace(plan, size=max(needed, factors.length), exponents=exponents)
     return plan
 
 
@@ -268,8 +265,9 @@ def _lift(
     batch = min(max(_TASK // cost, 1), 256)
 
     def tasks(count: int) -> Iterator[tuple[_Plan, int, list[Prime], list[Array], Array | None]]:
+        share = min(batch, -(-count // workers()))
         while count > 0:
-            size, primes = supply.take(min(count, batch), plan.size)
+            size, primes = supply.take(min(count, share), plan.size)
             count -= len(primes)
             # Residues fit a float32 exactly, which halves what is sent to a worker.
             images = [w.residues(primes).astype(np.float32) for w in columns]
@@ -295,7 +293,7 @@ def _lift(
                     logger.debug("relation proved with %d primes", len(primes))
                     return relation
             cheap = min(batch // 2, len(primes))
-            count = lacking // 21 + 2 if lacking else max(len(primes) // 6, cheap, 2)
+            count = lacking // 21 + 2 if lacking else max(len(primes) // 6, cheap, 2 * workers())
 
 
 def _polynomial(ring: Ring, integers: list[int]) -> Polynomial:
@@ -325,10 +323,10 @@ def dependence_modular(vectors: Vectors, singular: Polynomial) -> Coefficients |
         sage: from sage_symdiffop.constructions.multimodular import Vectors, dependence_modular
         sage: R.<x> = QQ[]
         sage: dependence_modular(Vectors([[x, R(1)], [R(1), x], [R(2), R(0)]]), R(1))
-        [-2*x, 2, x^2 - 1]
+        [-x, 1, 1/2*x^2 - 1/2]
     """
     ring = singular.parent()
-    supply = SplitPrimes(ring.base_ring())
+    supply, first_plan = SplitPrimes(ring.base_ring()), True
     while True:
         pivots = vectors.pivots(supply.take(1, 2)[1][0])
         if pivots is None:
@@ -338,10 +336,11 @@ def dependence_modular(vectors: Vectors, singular: Polynomial) -> Coefficients |
                 return [ring.one()]
             continue
         columns, factors = vectors.packed[: len(pivots) + 1], None
-        if len(pivots) == len(vectors.exact[0]) and singular.degree() > 0:
-            factors = Packed([f for f, _ in singular.factor()])
+        if len(pivots) == len(vectors.exact[0]) and first_plan:
+            factors = Packed([f for f, _ in (ring.gen() * singular).factor()])
         plan = _make_plan(columns, pivots, factors, supply)
         if plan is not None:
+            first_plan = False
             logger.info("order %d, degree %d: lifting", len(pivots), max(plan.lengths) - 1)
             relation = _lift(plan, columns, factors, supply)
             if relation is not None:

@@ -1,0 +1,131 @@
+"""
+Calls in a Sage process of their own
+
+PARI, which Sage uses almost everywhere, crashes outside the main thread, and that is where thread
+pools and Dask workers run their tasks. Such a thread hands its tasks to a child process, which it
+keeps until it ends. A child process can also be stopped at a time limit, whatever it is doing.
+
+EXAMPLES::
+
+    sage: import pickle
+    sage: from sage_symdiffop.arithmetic.isolated import call_here
+    sage: pickle.loads(call_here(pickle.dumps(abs), pickle.dumps(-3)))
+    3
+"""
+
+import contextvars
+import os
+import pickle
+import select
+import subprocess
+import sys
+import threading
+import weakref
+from typing import IO, Any
+
+# The answers get the real standard output; whatever is printed goes to the standard error.
+_PROGRAM = f"import os; out = os.dup(1); os.dup2(2, 1); from {__name__} import _serve; _serve(out)"
+_local = threading.local()
+
+
+def call_here(function: bytes, argument: bytes) -> bytes:
+    """
+    Apply a pickled function to a pickled argument, and return the pickled value.
+
+    EXAMPLES::
+
+        sage: import pickle
+        sage: from sage_symdiffop.arithmetic.isolated import call_here
+        sage: pickle.loads(call_here(pickle.dumps(len), pickle.dumps("ab")))
+        2
+    """
+    # An empty context: a forked worker must not send work back to the executor it belongs to.
+    return pickle.dumps(contextvars.Context().run(pickle.loads(function), pickle.loads(argument)))
+
+
+def _send(stream: IO[bytes], message: Any) -> None:
+    stream.write(pickle.dumps(message))
+    stream.flush()
+
+
+def _serve(descriptor: int) -> None:
+    answers, parent = os.fdopen(descriptor, "wb"), os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            threading.Event().wait(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    _send(answers, "ready")
+    while sys.stdin.buffer.peek(1):
+        request = pickle.load(sys.stdin.buffer)
+        try:
+            _send(answers, call_here(*request))
+        except Exception as error:
+            _send(answers, error)
+
+
+def _stop(process: Any, owner: int) -> None:
+    if os.getpid() == owner:
+        process.kill()
+        process.communicate()
+
+
+class _Child:
+    def __init__(self) -> None:
+        # There is one child for each thread, so each should keep to one core.
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+        environment["PYTHONPATH"] = os.pathsep.join(path or os.getcwd() for path in sys.path)
+        self.owner, pipe = os.getpid(), subprocess.PIPE
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-c", _PROGRAM],
+            stdin=pipe,
+            stdout=pipe,
+            env=environment,
+            start_new_session=True,
+        )
+        self.stop = weakref.finalize(self, _stop, self.process, self.owner)
+        self.ready = False
+
+    def ask(self, request: tuple[bytes, bytes], seconds: float | None) -> Any:
+        try:
+            self.ready = self.ready or bool(pickle.load(self.process.stdout))
+            _send(self.process.stdin, request)
+            if not select.select([self.process.stdout], [], [], seconds)[0]:
+                raise TimeoutError(f"no answer within {seconds:g} s")
+            return pickle.load(self.process.stdout)
+        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
+            raise ChildProcessError("the process died before it answered") from None
+
+
+def call_isolated(function: bytes, argument: bytes, seconds: float | None = None) -> bytes:
+    """
+    Do as :func:`call_here`, in this thread's child process.
+
+    ``TimeoutError`` is raised after ``seconds``, which do not count the start of the child, and
+    ``ChildProcessError`` if the child dies.
+
+    EXAMPLES::
+
+        sage: import pickle, time
+        sage: from sage_symdiffop.arithmetic.isolated import call_isolated
+        sage: call_isolated(pickle.dumps(time.sleep), pickle.dumps(int(60)), float(0.1))
+        Traceback (most recent call last):
+        ...
+        TimeoutError: no answer within 0.1 s
+    """
+    child = vars(_local).pop("child", None)
+    if child is None or child.owner != os.getpid():
+        child = _Child()
+    answer = None
+    try:
+        answer = child.ask((function, argument), seconds)
+    finally:
+        # A child that has not answered may still be at work.
+        if answer is None:
+            child.stop()
+    _local.child = child
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
