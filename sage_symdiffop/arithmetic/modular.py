@@ -18,6 +18,8 @@ from sage.all import GF, QQ, ZZ, PolynomialRing, pari
 from .types import Array, Constant, Field, Polynomial, Ring
 
 PRIME_BOUND = 2**23
+# So many products of two residues can be added in a 64-bit integer.
+MAX_TERMS = 2**17 - 1
 
 
 class BadPrime(ArithmeticError):

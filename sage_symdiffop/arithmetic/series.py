@@ -5,13 +5,11 @@ Truncated power series modulo a prime, as arrays of coefficients from the consta
 import numpy as np
 from gmpy2 import mpz
 
-from .modular import BadPrime, polynomial_ring
+from .modular import MAX_TERMS, BadPrime, polynomial_ring
 from .types import Array
 
 # Up to this many coefficient products, the schoolbook convolution beats one integer product.
 _SCHOOLBOOK = 30000
-# So many products of residues fit in the 64 bits that each coefficient gets.
-_LONGEST = 2**17
 
 
 def truncate(a: Array, prec: int) -> Array:
@@ -51,9 +49,9 @@ def multiply(a: Array, b: Array, p: int, prec: int) -> Array:
         return np.zeros(prec, dtype=np.int64)
     if len(a) * len(b) <= _SCHOOLBOOK or min(len(a), len(b)) < 100:
         return truncate(np.convolve(a, b), prec) % p
-    if len(a) > _LONGEST:
-        result = multiply(a[:_LONGEST], b, p, prec)
-        result[_LONGEST:] += multiply(a[_LONGEST:], b, p, prec - _LONGEST)
+    if len(a) > MAX_TERMS:
+        result = multiply(a[:MAX_TERMS], b, p, prec)
+        result[MAX_TERMS:] += multiply(a[MAX_TERMS:], b, p, prec - MAX_TERMS)
         return result % p
     packed = int(_pack(a) * _pack(b)).to_bytes(8 * (len(a) + len(b)), "little")
     return truncate(np.frombuffer(packed, dtype="<i8"), prec) % p

@@ -1,0 +1,109 @@
+r"""
+Places: the points of the projective line, up to conjugation over the constants.
+
+Conjugate points have conjugate local data, so one root of each irreducible polynomial is enough.
+The local parameter `z` is `x - \text{root}`, and `1/x` at infinity.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from itertools import count
+from typing import Any, TypeVar
+
+from ..arithmetic import fields
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Constant, Field, Polynomial, Ring
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Place:
+    """
+    The roots of a monic irreducible ``polynomial`` of ``ring``, or infinity when that is ``None``.
+
+    ``degree`` is their number, and ``field`` the field that one of them, ``root``, generates.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.local.places import Place
+        sage: R.<x> = QQ[]
+        sage: place = Place(R, x^2 - 8)
+        sage: place, place.degree, place.root, Place(R, None).is_infinite
+        (Place(x^2 - 8), 2, 2*sqrt2, True)
+    """
+
+    ring: Ring
+    polynomial: Polynomial
+
+    def __repr__(self) -> str:
+        return f"Place({'infinity' if self.is_infinite else self.polynomial})"
+
+    is_infinite = property(lambda self: self.polynomial is None)
+    degree = property(lambda self: 1 if self.is_infinite else int(self.polynomial.degree()))
+    field = property(lambda self: self._extension()[0])
+    root = property(lambda self: self._extension()[1])
+
+    def _extension(self) -> tuple[Field, Constant]:
+        if self.degree == 1:
+            return self.ring.base_ring(), None if self.is_infinite else -self.polynomial[0]
+        return fields.extend(self.polynomial)
+
+
+def local_data(function: Callable[[Op, Any], T]) -> Callable[[Op, Any], T]:
+    """
+    Decorate a function of an operator and a place: it gets the primitive operator, and runs once.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.local.places import local_data
+        sage: local_data(lambda op, place: op.coeffs)(Op(QQ['x'], [4, 6]), None)
+        (2, 3)
+    """
+
+    @wraps(function)
+    def cached(op: Op, place: Any) -> T:
+        op = op.primitive()
+        key = (function, place)
+        if key not in op.cache:
+            op.cache[key] = function(op, place)
+        return op.cache[key]
+
+    return cached
+
+
+def places(op: Op) -> list[Place]:
+    """
+    Return the factors of the primitive leading coefficient, by increasing degree, then infinity.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.local.places import places
+        sage: R.<x> = QQ[]
+        sage: places(Op(R, [1, x^4 + x^2]))
+        [Place(x), Place(x^2 + 1), Place(infinity)]
+    """
+    op = op.primitive()
+    if "places" not in op.cache:
+        finite = [Place(op.ring, f) for f, _ in fields.factor(op.coeffs[-1])]
+        op.cache["places"] = [*finite, Place(op.ring, None)]
+    return list(op.cache["places"])
+
+
+def ordinary_point(*ops: Op) -> int:
+    """
+    Return the first of 0, 1, -1, 2, ... that is singular for none of ``ops``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.local.places import ordinary_point
+        sage: R.<x> = QQ[]
+        sage: ordinary_point(Op(R, [1, x]), Op(R, [1, x - 1]))
+        -1
+    """
+    leading = [op.primitive().coeffs[-1] for op in ops]
+    return next(c for k in count() for c in (k, -k) if all(a(c) for a in leading))

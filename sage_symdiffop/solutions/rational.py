@@ -1,0 +1,165 @@
+r"""
+Polynomial and rational solutions of `L(y) = c_1 b_1 + \dots + c_k b_k`.
+
+At each place the valuation of a solution is an integer root of the indicial polynomial, or is
+dictated by the right-hand side. That bounds the denominator and the degree, and the coefficients
+then follow a recurrence from the top down (Abramov, Bronstein and Petkovšek, 1995). The constants
+may be any field of characteristic zero; parameters in it are taken to be transcendental.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.all import ZZ, matrix
+
+from ..arithmetic import fields
+from ..arithmetic.ore import Op, clear_denominators
+from ..arithmetic.types import Constant, Polynomial, RationalFunction
+from ..local.indicial import falling_factorial, indicial, integer_exponents, split_valuation
+from ..local.places import Place, places
+
+Solution = tuple[RationalFunction, tuple[Constant, ...]]
+
+
+def _polynomial_space(op: Op, sides: Sequence[Polynomial]) -> list[Solution]:
+    """Return a basis of the polynomial solutions, for a primitive ``op``."""
+    K, infinity = op.field, Place(op.ring, None)
+    rise = -indicial(op, infinity).shift
+    free = [-e for e in integer_exponents(op, infinity) if e <= 0]
+    top = max([-1, *free, *(b.degree() - rise for b in sides if b)])
+    if top < 0 and not sides:
+        return []
+    # op(x^k) is the sum of parts[s](k) * x^(k + rise - s).
+    parts: dict[int, Polynomial] = {}
+    ring = K["T"]
+    for i, a in enumerate(op.coeffs):
+        factorial = ring(falling_factorial(i))
+        for j, c in a.dict().items():
+            parts[rise - j + i] = parts.get(rise - j + i, 0) + c * factorial
+    lead = parts.pop(0)
+    size = max([top + rise, *(b.degree() for b in sides)]) + 1
+    conditions, candidates = [], []
+    for start, side in [*((k, op.ring.zero()) for k in free), *((None, b) for b in sides)]:
+        residual = (-side).padded_list(size)
+        y = {}
+        for k in range(top if start is None else start, -1, -1):
+            if k != start and (k in free or not residual[k + rise]):
+                continue
+            c = y[k] = K.one() if k == start else -residual[k + rise] / lead(ZZ(k))
+            if k != start:
+                residual[k + rise] = K.zero()
+            for s, Q in parts.items():
+                if s <= k + rise:
+                    residual[k + rise - s] += Q(ZZ(k)) * c
+        conditions.append(residual)
+        candidates.append(op.ring(y))
+    columns = [column for column in zip(*conditions) if any(column)]
+    kernel = matrix(K, len(columns), len(candidates), columns).right_kernel_matrix()
+    return [
+        (sum((c * y for c, y in zip(row, candidates) if c), op.ring.zero()), tuple(row[len(free) :]))
+        for row in kernel.rref()
+    ]
+
+
+def polynomial_solutions(op: Op) -> list[Polynomial]:
+    """
+    Return a basis of the polynomial solutions: monic, of increasing degrees.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.solutions.rational import polynomial_solutions
+        sage: R.<x> = QQ[]
+        sage: polynomial_solutions(Op(R, [3, -x, 1]))
+        [x^3 - 3*x]
+    """
+    return [y for y, _ in reversed(_polynomial_space(op.primitive(), []))]
+
+
+def parametric_solutions(op: Op, sides: Sequence[Any]) -> list[Solution]:
+    """
+    Return a basis of the pairs ``(y, c)`` with ``y`` rational and ``op(y) = sum(c[j] * sides[j])``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.solutions.rational import parametric_solutions
+        sage: R.<x> = QQ[]
+        sage: parametric_solutions(Op(R, [0, 1]), [1/x, 1/x + 1/x^2])
+        [(1, (0, 0)), (1/x, (1, -1))]
+    """
+    if sides and fields.is_number_field(op.field):
+        F = fields.compositum(op.field, *map(fields.constant_field, sides))
+        op, sides = op.over(F), fields.embed(list(sides), F)
+    ring, primitive = op.ring, op.primitive()
+    unit = primitive.coeffs[-1] * op.den / op.coeffs[-1]
+    sides = [unit * b for b in sides]
+    poles = clear_denominators(ring, sides)[1]
+    finite = places(primitive)[:-1]
+    others = [Place(ring, f) for f, _ in fields.factor(poles)]
+    top, bottom = ring.one(), ring.one()
+    for place in dict.fromkeys(finite + others):
+        p, bounds = place.polynomial, integer_exponents(primitive, place)[:1]
+        if any(sides):
+            bounds = [*bounds, -split_valuation(poles, p)[0] - indicial(primitive, place).shift]
+        if not bounds and not sides:
+            return []
+        valuation = min(bounds, default=0)
+        # A forced zero at 0 lowers the degree at no cost; the others are left to be found.
+        if valuation < 0:
+            bottom *= p**-valuation
+        elif p.is_gen():
+            top *= p**valuation
+    multiplier = top / bottom
+    if multiplier != 1:
+        moved = primitive.twist(-multiplier.derivative() / multiplier)
+        primitive = moved.primitive()
+        unit = primitive.coeffs[-1] * moved.den / moved.coeffs[-1] / multiplier
+        sides = [unit * b for b in sides]
+    return [(multiplier * y, c) for y, c in _with_polynomial_sides(primitive, sides)]
+
+
+def _with_polynomial_sides(op: Op, sides: Sequence[Any]) -> list[Solution]:
+    """Solve for polynomials: only the combinations of ``sides`` without poles can occur."""
+    numerators, common = clear_denominators(op.ring, sides)
+    if common.is_one():
+        return _polynomial_space(op, numerators)
+    rests = matrix(op.field, [(b % common).padded_list(common.degree()) for b in numerators])
+    allowed = rests.left_kernel().basis_matrix()
+    quotients = [sum(c * b for c, b in zip(row, numerators)) // common for row in allowed]
+    return [
+        (y, tuple((matrix(op.field, 1, len(c), c) * allowed)[0]))
+        for y, c in _polynomial_space(op, quotients)
+    ]
+
+
+def rational_solutions(op: Op) -> list[RationalFunction]:
+    """
+    Return a basis of the rational solutions, by increasing degree.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.solutions.rational import rational_solutions
+        sage: R.<x> = QQ[]
+        sage: rational_solutions(Op(R, [-6, 0, x^2]))
+        [1/x^2, x^3]
+    """
+    if not integer_exponents(op, Place(op.ring, None)):
+        return []
+    return [y for y, _ in reversed(parametric_solutions(op, []))]
+
+
+def particular_solution(op: Op, b: Any) -> RationalFunction:
+    """
+    Return a rational ``y`` with ``op(y) = b``, or ``None`` if there is none.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.solutions.rational import particular_solution
+        sage: R.<x> = QQ[]
+        sage: particular_solution(Op(R, [-x, 0, 1]), x), particular_solution(Op(R, [-x, 0, 1]), 1)
+        (-1, None)
+    """
+    return next((y / c for y, (c,) in reversed(parametric_solutions(op, [b])) if c), None)

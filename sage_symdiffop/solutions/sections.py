@@ -1,0 +1,225 @@
+r"""
+Rational solutions of a first-order system with known bounds, without a scalar operator.
+
+Times a known denominator, a rational solution is a vector of polynomials of bounded degree. So
+expand all solutions at an ordinary point modulo a prime, and keep the combinations whose series
+stop. There are at least as many modulo the prime as over the constants, so once as many have been
+lifted and checked exactly, they are all (van Hoeij and Weil, 1997).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import series
+from ..arithmetic.lifting import lift
+from ..arithmetic.modular import MAX_TERMS, Reduction, echelon, kernel, reciprocals
+from ..arithmetic.ore import clear_denominators
+from ..arithmetic.types import Array, Constant, Matrix, Polynomial, RationalFunction, Ring
+from ..local.taylor import coefficient_table
+
+# Maps a reduction and a number of surplus terms to candidates: an array indexed by candidate,
+# coordinate and power of x. They must span the reductions of all true solutions.
+Candidates = Callable[[Reduction, int], Array]
+
+
+class _TooFewTerms(Exception):
+    pass
+
+
+def _image(candidates: Candidates, surplus: int, reduction: Reduction) -> tuple[Any, Array]:
+    found = candidates(reduction, surplus)
+    count, size, length = found.shape
+    rows, pivots = echelon(found[:, ::-1, ::-1].reshape(count, size * length), reduction.p)
+    return (len(rows), pivots, size, length), rows[::-1, ::-1]
+
+
+def lift_space(
+    ring: Ring, candidates: Candidates, is_solution: Callable[[list[Polynomial]], bool]
+) -> list[list[Polynomial]]:
+    """
+    Return a basis of the polynomial vectors that ``candidates`` finds and ``is_solution`` confirms.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.sections import lift_space
+        sage: import numpy
+        sage: def candidates(reduction, surplus):
+        ....:     return numpy.array([[[reduction.constant(2/3), 2r]]])
+        sage: lift_space(QQ['x'], candidates, lambda v: v[0](-1/3) == 0)
+        [[x + 1/3]]
+    """
+    refused: list[Any] = [None]
+
+    def accept(key: Any, values: list[Constant]) -> list[list[Polynomial]] | None:
+        _, _, size, length = key
+        flat = [ring(values[k : k + length]) for k in range(0, len(values), length)]
+        basis = [flat[k : k + size] for k in range(0, len(flat), size)]
+        if basis == refused[0]:
+            raise _TooFewTerms
+        refused[0] = basis
+        return basis if all(map(is_solution, basis)) else None
+
+    surplus = 8
+    while True:
+        try:
+            return lift(ring.base_ring(), partial(_image, candidates, surplus), accept)
+        except _TooFewTerms:
+            surplus, refused[0] = 4 * surplus, None
+
+
+def polynomial_combinations(expansions: Array, degree: int, p: int) -> Array:
+    """
+    Return a basis of the combinations of the first axis that vanish beyond ``degree`` on the last.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.sections import polynomial_combinations
+        sage: polynomial_combinations(matrix([[1, 0, 1], [0, 1, 2]]).numpy(int), 1r, 7r).tolist()
+        [[5, 1]]
+    """
+    tails = expansions[..., max(degree + 1, 0) :]
+    return kernel(tails.reshape(len(tails), -1 if len(tails) else 0).T, p)
+
+
+def expand(f: RationalFunction, reduction: Reduction, point: int, prec: int) -> Array:
+    """
+    Return ``prec`` terms of the series of ``f`` at ``point``, modulo a prime.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.modular import Reduction
+        sage: from sage_symdiffop.solutions.sections import expand
+        sage: expand(1/polygen(QQ), Reduction(7r, 0r), 1r, 3r).tolist()
+        [1, 6, 1]
+    """
+    p = reduction.p
+    top, bottom = (
+        series.shift(reduction.polynomial(g), point, p) for g in (f.numerator(), f.denominator())
+    )
+    return series.multiply(top, series.invert(bottom, p, prec if len(bottom) > 1 else 1), p, prec)
+
+
+@dataclass
+class System:
+    """
+    The system ``lead * Y' = P Y`` of the given ``size``, with ``P`` as a dictionary of ``entries``.
+
+    A ``probe`` speeds up a large system: given a reduction, a point and a precision, it returns
+    the series of the first coordinate of the solutions that start from the unit vectors.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.sections import System
+        sage: R.<x> = QQ[]
+        sage: System(1, x, {(0, 0): R(-2)}).size
+        1
+    """
+
+    size: int
+    lead: Polynomial
+    entries: dict[tuple[int, int], Polynomial]
+    probe: Callable[[Reduction, int, int], Array] | None = None
+
+    def sections(self, denominator: Any, degree: int) -> list[list[RationalFunction]]:
+        """
+        Return a basis of the solutions ``Z/denominator`` with ``Z`` of degree at most ``degree``.
+
+        ``denominator`` is a rational function whose zeros and poles are among those of ``lead``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.solutions.sections import System
+            sage: R.<x> = QQ[]
+            sage: System(1, x, {(0, 0): R(-2)}).sections(x^3, 2)
+            [[1/x^2]]
+        """
+        if degree < 0 or not self.size:
+            return []
+        ring = self.lead.parent()
+        denominator = ring.fraction_field()(denominator)
+        (diagonal,), extra = clear_denominators(
+            ring, [self.lead * denominator.derivative() / denominator]
+        )
+        entries = {key: extra * a for key, a in self.entries.items()}
+        for i in range(self.size):
+            entries[i, i] = entries.get((i, i), 0) + diagonal
+        scaled = System(self.size, self.lead * extra, entries, self.probe)
+        point = next(c for k in count() for c in (k, -k) if scaled.lead(c))
+        candidates = partial(scaled._candidates, denominator, int(degree), point)
+        return [[z / denominator for z in Z] for Z in lift_space(ring, candidates, scaled._solves)]
+
+    def _solves(self, Z: Sequence[Polynomial]) -> bool:
+        rest = [self.lead * z.derivative() for z in Z]
+        for (i, j), a in self.entries.items():
+            if Z[j]:
+                rest[i] -= a * Z[j]
+        return not any(rest)
+
+    def _candidates(
+        self, denominator: Any, degree: int, point: int, reduction: Reduction, surplus: int
+    ) -> Array:
+        p, size = reduction.p, self.size
+        start = np.eye(size, dtype=np.int64)
+        if self.probe is not None:
+            prec = degree + size + surplus
+            factor = expand(denominator, reduction, point, prec)
+            first = [series.multiply(y, factor, p, prec) for y in self.probe(reduction, point, prec)]
+            start = polynomial_combinations(np.array(first), degree, p)
+        if not len(start):
+            return np.zeros((0, size, degree + 1), dtype=np.int64)
+        expansions = self._series(start, degree, point, reduction)
+        kept = polynomial_combinations(expansions, degree, p)
+        return series.shift(np.tensordot(kept, expansions[..., : degree + 1], 1) % p, -point, p)
+
+    def _series(self, start: Array, degree: int, point: int, reduction: Reduction) -> Array:
+        """Expand the solutions so far past ``degree`` that zeros there stay zeros for ever."""
+        from scipy.sparse import csr_matrix  # slow to import, and many programs never need it
+
+        p, size = reduction.p, self.size
+        distinct = {a: k for k, a in enumerate(dict.fromkeys([self.lead, *self.entries.values()]))}
+        table = series.shift(coefficient_table(list(distinct), reduction), point, p)
+        depth = table.shape[1]
+        if depth * size > MAX_TERMS:
+            raise NotImplementedError("the system is too large for word-size arithmetic")
+        rows, columns = np.array(list(self.entries)).T
+        # Column (depth - 1 - s) * size + j multiplies coordinate j of the term s steps back.
+        columns = columns[:, None] + size * np.arange(depth - 1, -1, -1)
+        data = table[[distinct[a] for a in self.entries.values()]]
+        step = csr_matrix(
+            (data.ravel(), (np.repeat(rows, depth), columns.ravel())), shape=(size, depth * size)
+        )
+        step.eliminate_zeros()
+        lead, prec = table[0], degree + depth + 2
+        scales = reciprocals(lead[0] * np.arange(1, prec), p)
+        later = np.append(lead[1:], 0)[::-1]
+        terms = np.zeros((depth - 1 + prec, size, len(start)), dtype=np.int64)
+        terms[depth - 1] = start.T
+        for k in range(prec - 1):
+            window = terms[k : k + depth]
+            weights = later * np.arange(k - depth + 1, k + 1) % p
+            total = step.dot(window.reshape(depth * size, -1)) % p
+            total -= weights.dot(window.reshape(depth, -1)).reshape(size, -1)
+            terms[depth + k] = total % p * scales[k] % p
+        return terms[depth - 1 :].transpose(2, 1, 0)
+
+
+def rational_sections(A: Matrix, denominator: Any, degree: int) -> list[list[RationalFunction]]:
+    """
+    Return a basis of the solutions ``Z/denominator`` of ``Y' = A Y`` with ``deg(Z) <= degree``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.sections import rational_sections
+        sage: x = polygen(QQ)
+        sage: rational_sections(matrix([[0, 1], [2/x^2, 0]]), x^2, 4)
+        [[-1/x, 1/x^2], [1/2*x^2, x]]
+    """
+    ring = A.base_ring().fraction_field().ring()
+    nonzero = A.dict()
+    numerators, lead = clear_denominators(ring, nonzero.values())
+    return System(A.nrows(), lead, dict(zip(nonzero, numerators))).sections(denominator, degree)
