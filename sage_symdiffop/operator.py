@@ -341,7 +341,7 @@ class DifferentialOperator(
         if ring._is_standard and not isinstance(f, DifferentialOperator):
             value = self._export(self._op("applying", zero=True)(self._import(f)))
             base = ring.base_ring()
-            return base(value) if parent is base and not base.is_field() else value
+            return base(value) if f in base and value in base else value
         this, operand = self._common(f)
         if operand.order() > 0:
             raise TypeError("an operator applies to a function; compose operators with *")

@@ -98,13 +98,13 @@ class DifferentialOperatorRing(OrePolynomialRing):
         variables = tower(base)[0]
         variable = variables[0] if variables else None
         # K[x] or K(x), with a derivation that kills K: the ring K[x] over the field K.
-        self._polynomials = None
+        self._polynomials: Any = None
         if variable is not None and variable.parent().ngens() == 1:
             if list(derivation.images) == [str(variable)]:
                 constants = variable.parent().base_ring().fraction_field()
                 self._polynomials = PolynomialRing(constants, str(variable))
         self._is_plain = self._polynomials is not None and derivation.images[str(variable)] == 1
-        self._constants = None
+        self._constants: Any = None
         if self._polynomials is not None and fields.is_number_field(self._polynomials.base_ring()):
             self._constants = user_field(self._polynomials.base_ring())
         self._is_standard = self._is_plain and self._constants is not None
@@ -419,5 +419,5 @@ def DifferentialOperators(
     """
     _check_base(constants)
     functions = PolynomialRing(constants.fraction_field(), str(var)).fraction_field()
-    ring = DifferentialOperatorRing(functions)
+    ring = DifferentialOperatorRing(functions, f"D{var}", Derivation(functions))
     return ring, functions.gen(), ring.gen()

@@ -402,7 +402,8 @@ def splitting_field(f: Polynomial) -> tuple[Field, list[Constant]]:
         sage: F.degree(), [c^3 for c in found]
         (6, [2, 2, 2])
     """
-    F, found = f.base_ring(), []
+    F = f.base_ring()
+    found: list[Constant] = []
     pending = [g for g, _ in factor(f)]
     while pending:
         g, *others = pending
@@ -419,6 +420,29 @@ def _power_basis(c: Constant, degree: int) -> Any:
     while len(powers) < degree:
         powers.append(powers[-1] * c)
     return make_matrix(QQ, [power.list() for power in powers])
+
+
+def relative_coordinates(generator: Constant, K: Field) -> Callable[[Constant], list[Constant]]:
+    """
+    Return the map from a field to its coordinates over ``K`` in the powers of ``generator``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.fields import relative_coordinates
+        sage: z = CyclotomicField(8).gen()
+        sage: relative_coordinates(z, QuadraticField(2, 's'))(z^2)
+        [-1, s]
+    """
+    F, step = generator.parent(), K.degree()
+    below = embed(K.power_basis(), F)
+    basis = [(generator**j * b).list() for j in range(F.degree() // step) for b in below]
+    inverse = ~make_matrix(QQ, basis)
+
+    def coordinates(c: Constant) -> list[Constant]:
+        flat = (make_vector(QQ, F(c).list()) * inverse).list()
+        return flat if K is QQ else [K(flat[j : j + step]) for j in range(0, len(flat), step)]
+
+    return coordinates
 
 
 def generated_field(K: Field, elements: Iterable[Constant]) -> Field:

@@ -26,11 +26,9 @@ from sage.all import QQ, ZZ, xgcd
 from ..arithmetic import fields
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Field, Polynomial
-from .indicial import is_regular_singular
+from .indicial import is_regular_singular as is_regular_singular
 from .newton import edges, euler_form, remove_valuation
 from .places import Place, local_data
-
-__all__ = ["Branch", "Exponent", "Family", "exponents", "families", "is_regular_singular"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +213,9 @@ def _branches(branch: Branch, limit: Any) -> Iterator[tuple[Branch, Polynomial]]
                 F, root = fields.extend(f)
                 if b == 1:
                     u, w = 0, 1
-                yield from _branches(_substitute(_ramify(branch.over(F), root**u, b), root**w, a), a)
+                yield from _branches(
+                    _substitute(_ramify(branch.over(F), root**u, b), root**w, a), a
+                )
 
 
 @local_data
@@ -240,6 +240,34 @@ def families(op: Op, place: Place) -> list[Family]:
     return found
 
 
+def dual_family(adjoint: Op, place: Place, family: Family) -> Family:
+    """
+    Return the family of the ``adjoint`` operator whose solutions pair with those of ``family``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.local.exponents import dual_family, families
+        sage: from sage_symdiffop.local.places import Place
+        sage: R.<x> = QQ[]
+        sage: L, place = Op(R, [-1 - x/3, x^2]), Place(R, x)
+        sage: dual = dual_family(L.adjoint(), place, families(L, place)[0])
+        sage: dual.branch.polar, dual.constant
+        ((-1,), -7/3)
+    """
+    F, r = family.field, family.branch.ramification
+    scale, polar = fields.embed((family.branch.scale, family.branch.polar), F)
+    branch = _ramify(Branch(1, F.one(), (), fields.embed(euler_form(adjoint, place), F)), scale, r)
+    for k in range(len(polar), 0, -1):
+        if polar[k - 1]:
+            branch = _substitute(branch, -polar[k - 1], k)
+    return next(
+        Family(branch, f, offsets, family.conjugates)
+        for f, offsets in group_roots(edges(branch.form)[0].polynomial, r)
+        if f.degree() == 1 and (family.constant - f[0]) * r in ZZ
+    )
+
+
 def exponents(op: Op, place: Place) -> list[Exponent]:
     """
     Return the generalized exponents at ``place``, one of each conjugacy class over its field.
@@ -260,5 +288,7 @@ def exponents(op: Op, place: Place) -> list[Exponent]:
         scale, polar = fields.embed((family.branch.scale, family.branch.polar), F)
         for k, multiplicity in family.offsets.items():
             constant = family.constant + QQ((k, r))
-            found.append(Exponent(F, r, scale, polar, constant, multiplicity, family.conjugates * r))
+            found.append(
+                Exponent(F, r, scale, polar, constant, multiplicity, family.conjugates * r)
+            )
     return found

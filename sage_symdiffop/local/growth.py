@@ -18,28 +18,30 @@ from sage.all import QQ, ZZ, lcm
 
 from ..arithmetic import fields
 from ..arithmetic.ore import Op
-from ..arithmetic.types import Constant
+from ..arithmetic.types import Constant, Polynomial
 from .exponents import families, mean_root
 from .indicial import indicial
 from .places import Place, local_data
 
 
 class Orbit(NamedTuple):
-    """
+    r"""
     ``ramification`` exponents of one ``slope`` that the formal monodromy permutes.
 
-    ``mean`` is the rational part of their constant term.
+    ``mean`` is the rational part of their constant term `e`, and ``spread`` that of
+    `(e - \text{mean})^2`; exponents that differ by a rational number have the same ``spread``.
 
     EXAMPLES::
 
         sage: from sage_symdiffop.local.growth import Orbit
-        sage: Orbit(3/2, 1/4, 2).ramification
+        sage: Orbit(3/2, 1/4, 2, 0).ramification
         2
     """
 
     slope: Constant
     mean: Constant
     ramification: int
+    spread: Constant
 
 
 class Growth(NamedTuple):
@@ -60,6 +62,12 @@ class Growth(NamedTuple):
     ramification: int
 
 
+def _spread(f: Polynomial) -> Constant:
+    d = f.degree()
+    squares = f[d - 1] ** 2 - (2 * f[d - 2] if d > 1 else 0)
+    return fields.rational_part(squares / d) - mean_root(f) ** 2
+
+
 @local_data
 def orbits(op: Op, place: Place) -> list[Orbit]:
     """
@@ -72,18 +80,22 @@ def orbits(op: Op, place: Place) -> list[Orbit]:
         sage: from sage_symdiffop.local.places import Place
         sage: R.<x> = QQ[]
         sage: orbits(Op(R, [-x, 0, 1]), Place(R, None))
-        [Orbit(slope=3/2, mean=1/4, ramification=2)]
+        [Orbit(slope=3/2, mean=1/4, ramification=2, spread=0)]
     """
     found = []
     f = indicial(op, place).rational
     if f.degree() == op.order:
         for g, multiplicity in fields.factor(f):
-            found += [Orbit(QQ.zero(), mean_root(g), 1)] * int(multiplicity * g.degree())
+            found += [Orbit(QQ.zero(), mean_root(g), 1, _spread(g))] * int(
+                multiplicity * g.degree()
+            )
         return sorted(found)
     for family in families(op, place):
         r = family.branch.ramification
         for k, multiplicity in family.offsets.items():
-            orbit = Orbit(family.branch.slope, family.mean + QQ((k, r)), r)
+            orbit = Orbit(
+                family.branch.slope, family.mean + QQ((k, r)), r, _spread(family.polynomial)
+            )
             found += [orbit] * (multiplicity * family.conjugates)
     return sorted(found)
 

@@ -109,7 +109,9 @@ def indicial(op: Op, place: Place) -> Indicial:
     else:
         residues = {i: c * p.derivative() ** (i - min(lowest)) % p for i, c in lowest.items()}
         factorials = {i: ring(falling_factorial(i)) for i in lowest}
-        parts = [sum(c[k] * factorials[i] for i, c in residues.items()) for k in range(place.degree)]
+        parts = [
+            sum(c[k] * factorials[i] for i, c in residues.items()) for k in range(place.degree)
+        ]
     return Indicial(max(lowest), common_divisor(parts), shift)
 
 

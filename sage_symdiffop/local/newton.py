@@ -112,7 +112,9 @@ def edges(form: Sequence[Polynomial]) -> list[Edge]:
     start, height, slope = 0, min(heights.values()), QQ.zero()
     found = []
     while True:
-        on_edge = [i for i, v in heights.items() if i >= start and v == height + slope * (i - start)]
+        on_edge = [
+            i for i, v in heights.items() if i >= start and v == height + slope * (i - start)
+        ]
         end = max(on_edge)
         if end > start:
             terms = {i - start: form[i][heights[i]] for i in on_edge}

@@ -122,7 +122,9 @@ def taylor_basis_mod(op: Op, reduction: Reduction, point: Constant, prec: int) -
     """
     op, p, n = op.primitive(), int(reduction.p), op.order
     _check_ordinary(op, point)
-    moved = series.shift(coefficient_table(list(op.coeffs), reduction), reduction.constant(point), p)
+    moved = series.shift(
+        coefficient_table(list(op.coeffs), reduction), reduction.constant(point), p
+    )
     form = np.zeros((n + 1, moved.shape[1] + n), dtype=np.int64)
     for i, a in enumerate(moved):
         stirling = reduction.polynomial(falling_factorial(i))

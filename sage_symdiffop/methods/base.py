@@ -83,7 +83,7 @@ class MethodsBase:
         if isinstance(f, MethodsBase):
             if f.order() > 0:
                 raise TypeError(f"{f} is an operator where a rational function is needed")
-            f = f[0]
+            f = f.constant_coefficient()
         parent = f.parent() if hasattr(f, "parent") else ZZ if isinstance(f, int) else None
         if parent is None or parent is SR:
             return self._import(ring.over_fractions()(f))

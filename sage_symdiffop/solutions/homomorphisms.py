@@ -79,12 +79,14 @@ def valuation_bounds(L: Op, M: Op, place: Place) -> list[int] | None:
         (b.mean - a.mean, a.slope)
         for a in set(orbits(L, place))
         for b in set(orbits(M, place))
-        if (a.slope, a.ramification) == (b.slope, b.ramification)
+        if (a.slope, a.ramification, a.spread) == (b.slope, b.ramification, b.spread)
         and (b.mean - a.mean) * a.ramification in ZZ
     }
     if not gaps:
         return None
-    bounds = [int(min(QQ(d - (n - 1 - j) * s) for d, s in gaps).ceil()) + sign * j for j in range(n)]
+    bounds = [
+        int(min(QQ(d - (n - 1 - j) * s) for d, s in gaps).ceil()) + sign * j for j in range(n)
+    ]
     if place.is_infinite or not (is_regular_singular(L, place) and is_regular_singular(M, place)):
         return bounds
     source, target = growth(L, place), growth(M, place)

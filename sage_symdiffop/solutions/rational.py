@@ -56,7 +56,10 @@ def _polynomial_space(op: Op, sides: Sequence[Polynomial]) -> list[Solution]:
     columns = [column for column in zip(*conditions) if any(column)]
     kernel = matrix(K, len(columns), len(candidates), columns).right_kernel_matrix()
     return [
-        (sum((c * y for c, y in zip(row, candidates) if c), op.ring.zero()), tuple(row[len(free) :]))
+        (
+            sum((c * y for c, y in zip(row, candidates) if c), op.ring.zero()),
+            tuple(row[len(free) :]),
+        )
         for row in kernel.rref()
     ]
 

@@ -168,7 +168,9 @@ class System:
         if self.probe is not None:
             prec = degree + size + surplus
             factor = expand(denominator, reduction, point, prec)
-            first = [series.multiply(y, factor, p, prec) for y in self.probe(reduction, point, prec)]
+            first = [
+                series.multiply(y, factor, p, prec) for y in self.probe(reduction, point, prec)
+            ]
             start = polynomial_combinations(np.array(first), degree, p)
         if not len(start):
             return np.zeros((0, size, degree + 1), dtype=np.int64)

@@ -1,0 +1,204 @@
+r"""
+One step of factoring: a proper right factor, or the proof that there is none.
+
+The cheap steps come first.
+
+1. Fuchs' relation rules out orders (:mod:`.orders`).
+2. First-order factors on either side are sought by combining exponents, if the cases are few.
+3. One formal solution is tried for a factor of the operator or its adjoint
+   (:mod:`.local_to_global`). If it spans its local space, failure proves irreducibility.
+4. Otherwise a nontrivial eigenring splits the operator (:mod:`.eigenring`).
+5. Otherwise relations in the whole local space decide.
+
+A factor with new constants is kept only when the given constants allow none.
+"""
+
+import logging
+from typing import Any, NamedTuple
+
+from sage.all import block_matrix, matrix
+
+from ..arithmetic import fields
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Field
+from ..constructions import annihilator
+from ..solutions.exponential import all_are_rational, rational_classes
+from ..solutions.homomorphisms import eigenring
+from .eigenring import Eigenring
+from .local_spaces import LocalSpace, rational_spaces, smallest_space
+from .local_to_global import degrees_up_to, factor_through
+from .orders import possible_orders
+
+logger = logging.getLogger(__name__)
+
+
+class Verdict(NamedTuple):
+    """
+    A monic proper right ``factor``, or ``None`` if there is none over the algebraic closure.
+
+    The factor has new constants only if none was found without. ``reason`` says why there is none,
+    or none without new constants; it is ``None`` if the latter is not proved.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.factoring.splitting import Verdict
+        sage: Verdict(None, "it has order 1").reason
+        'it has order 1'
+    """
+
+    factor: Op | None
+    reason: str | None = None
+
+
+def _from_side(op: Op, side: int, divisor: Op) -> Op:
+    """Return the right factor of ``op`` that goes with one of ``op`` (0) or of its adjoint (1)."""
+    return (op.adjoint() // divisor).adjoint() if side else divisor
+
+
+def _search(
+    spaces: list[LocalSpace], bounds: list[dict[int, int]], decide: bool, most: Any = None
+) -> Op | None:
+    """Search the spaces of the operator and its adjoint in step, up to their degree bounds."""
+    op, steps = spaces[0].op, []
+    for side, orders in enumerate(bounds):
+        bound = max(orders.values()) if most is None else min(most, max(orders.values()))
+        degrees = degrees_up_to(bound, max(6, op.degree() // 2))
+        steps += [(degree, side, decide and degree == bound) for degree in degrees]
+    for degree, side, last in sorted(steps):
+        divisor = factor_through(spaces[side], max(bounds[side]), degree, last)
+        if divisor is not None:
+            return _from_side(op, side, divisor)
+    return None
+
+
+def _any_factor(op: Op) -> Verdict:
+    """Return a verdict whose factor may have more constants than it needs."""
+    n = op.order
+    if n == 1:
+        return Verdict(None, "it has order 1")
+    if not op.coeffs[0]:
+        return Verdict(Op(op.ring, [0, 1]))
+    orders = set(possible_orders(op))
+    if not orders:
+        return Verdict(None, "no part of its exponents satisfies Fuchs' relation")
+    sides = [op, op.adjoint().primitive()]
+    for side, order in enumerate((1, n - 1)[: n - 1]):
+        classes = rational_classes(sides[side]) if order in orders else None
+        if classes is None:
+            continue
+        for _, u, (r, *_) in classes:
+            first_order = Op.from_list(op.ring, [-u - r.derivative() / r, 1])
+            return Verdict(_from_side(op, side, first_order))
+        if all_are_rational(sides[side]):
+            orders.remove(order)
+    orders &= {n - d for d in possible_orders(sides[1])} if orders else orders
+    if not orders:
+        return Verdict(None, "its exponents allow first-order factors at most, and it has none")
+    bounds = [
+        {d: possible_orders(op)[d] for d in orders},
+        {n - d: possible_orders(sides[1])[n - d] for d in orders},
+    ]
+    space = smallest_space(op)
+    spaces = [space, space.dual()]
+    if len(space.first_terms) > 1:
+        divisor = _search([s.first() for s in spaces], bounds, False, 2 * op.degree())
+        if divisor is not None:
+            return Verdict(divisor)
+        if len(eigenring(op)) > 1:
+            return Verdict(_algebra(op).factor)
+    divisor = _search(spaces, bounds, True)
+    if divisor is not None:
+        return Verdict(divisor)
+    point = "infinity" if space.place.is_infinite else f"{space.place.polynomial} = 0"
+    degree = max(max(orders.values()) for orders in bounds)
+    return Verdict(
+        None,
+        f"a factor would have degree at most {degree} and would annihilate a distinguished formal "
+        f"solution at {point}, of the operator or of its adjoint, and no such operator does",
+    )
+
+
+def _algebra(op: Op) -> Eigenring:
+    if "algebra" not in op.cache:
+        logger.info("splitting an eigenring of dimension %d", len(eigenring(op)))
+        op.cache["algebra"] = Eigenring(op)
+    return op.cache["algebra"]
+
+
+def norm(op: Op, K: Field) -> Op:
+    """
+    Return the least common left multiple of the conjugates of ``op`` over the subfield ``K``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.factoring.splitting import norm
+        sage: K.<s> = QuadraticField(2)
+        sage: norm(Op(K['x'], [-s, 1]), QQ)
+        (1)*D^2 + (-2)
+    """
+    op, ring, generator = op.primitive(), op.ring.change_ring(K), op.field.gen()
+    coordinates = fields.relative_coordinates(generator, K)
+    size, n = op.field.degree() // K.degree(), op.order
+
+    def restricted(a: Any) -> Any:
+        """Return the matrix over K[x] of the multiplication by ``a``."""
+        rows = [[coordinates(c * generator**i) for c in a] for i in range(size)]
+        return matrix([[ring([c[j] for c in row]) for j in range(size)] for row in rows])
+
+    inverse = ~restricted(op.coeffs[-1])
+    blocks = [[int(j == i + 1) * inverse**0 for j in range(n)] for i in range(n - 1)]
+    blocks.append([-restricted(a) * inverse for a in op.coeffs[:-1]])
+    return annihilator(block_matrix(blocks, subdivide=False), [1] + [0] * (n * size - 1))
+
+
+def _descend(op: Op, divisor: Op) -> Verdict:
+    """Given a right factor with new constants, find one without, or prove that there is none."""
+    K = op.field
+    if len(eigenring(op)) > 1:
+        divisor = _algebra(op).factor
+        if divisor.field is K:
+            return Verdict(divisor)
+    simple = divisor
+    while (smaller := _any_factor(simple.primitive()).factor) is not None:
+        simple = smaller
+    if simple is not divisor or len(eigenring(op)) == 1:
+        simple = simple.monic().descend(K)
+        closure = simple if simple.field is K else norm(simple, K)
+        if closure.order < op.order:
+            return Verdict(closure)
+    # The conjugates of an irreducible factor span everything: op is completely reducible.
+    if _algebra(op).is_division:
+        return Verdict(
+            divisor, "it is completely reducible and its eigenring is a division algebra"
+        )
+    orders = possible_orders(op)
+    for space in rational_spaces(op):
+        if found := factor_through(space.first(), max(orders), max(orders.values()), True):
+            return Verdict(found)
+    return Verdict(divisor)
+
+
+def split(op: Op) -> Verdict:
+    """
+    Return the :class:`Verdict` on an operator of positive order.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.factoring.splitting import split
+        sage: R.<x> = QQ[]
+        sage: split(Op(R, [-x, 0, 1]))
+        Verdict(factor=None, reason="no part of its exponents satisfies Fuchs' relation")
+        sage: split(Op(R, [1, 0, 1])).factor
+        (1)*D + (-I)
+    """
+    op = op.primitive()
+    if "verdict" not in op.cache:
+        verdict = _any_factor(op)
+        if verdict.factor is not None and verdict.factor.field is not op.field:
+            verdict = _descend(op, verdict.factor)
+        if verdict.factor is not None:
+            verdict = verdict._replace(factor=verdict.factor.monic())
+        op.cache["verdict"] = verdict
+    return op.cache["verdict"]

@@ -1,0 +1,165 @@
+r"""
+Functions `\exp(\int u)` with `u` rational, and how they are written.
+"""
+
+from typing import Any, NamedTuple
+
+from sage.all import SR, exp, latex
+from sage.structure.sage_object import SageObject
+from sage.symbolic.integration.integral import indefinite_integral
+
+from ..arithmetic import fields
+from ..arithmetic.types import Polynomial, RationalFunction
+
+
+class Parts(NamedTuple):
+    """
+    ``u`` is the derivative of ``exponential`` plus ``c(root)/(x - root)`` for the roots of each
+    irreducible ``p``, where ``residues`` lists the pairs ``(p, c)``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.hyperexponential import Parts
+        sage: Parts(polygen(QQ), []).exponential
+        x
+    """
+
+    exponential: RationalFunction
+    residues: list[tuple[Polynomial, Polynomial]]
+
+
+def decompose(u: RationalFunction) -> Parts:
+    """
+    Return the :class:`Parts` of the rational function ``u``, by Hermite's reduction.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.hyperexponential import decompose
+        sage: x = polygen(QQ)
+        sage: decompose(2*x + 1/x^2 + x/(x^2 + 1))
+        Parts(exponential=(x^3 - 1)/x, residues=[(x^2 + 1, 1/2)])
+    """
+    top, bottom = u.numerator(), u.denominator()
+    exponential, residues = u.parent().fraction_field()((top // bottom).integral()), []
+    for p, multiplicity in fields.factor(bottom):
+        cofactor, slope = bottom // p**multiplicity, p.derivative()
+        inverse = (cofactor * slope % p).inverse_mod(p)
+        rest = top
+        for e in range(multiplicity - 1, 0, -1):
+            b = -(rest % p) * inverse % p / e
+            exponential += b / p**e
+            rest = (rest + e * b * slope * cofactor) // p - b.derivative() * cofactor
+        if residue := rest % p * inverse % p:
+            residues.append((p, residue))
+    return Parts(exponential, residues)
+
+
+def remove_rational_factor(u: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
+    r"""
+    Return `v` and `r` with `u = v + r'/r`, where the residues of `v` have rational part in `[0, 1)`.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.hyperexponential import remove_rational_factor
+        sage: x = polygen(QQ)
+        sage: remove_rational_factor(5/(2*x) - 1/(x - 1))
+        (1/2/x, x^2/(x - 1))
+    """
+    r = u.parent().fraction_field().one()
+    for p, residue in decompose(u).residues:
+        trace = (residue * p.derivative() % p)[p.degree() - 1]
+        r *= p ** fields.rational_part(trace / p.degree()).floor()
+    return u - r.derivative() / r, r
+
+
+def symbolic_function(f: RationalFunction) -> Any:
+    """
+    Return a polynomial or rational function over an internal field in the symbolic ring.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.solutions.hyperexponential import symbolic_function
+        sage: symbolic_function(1 / (polygen(QuadraticField(2)) - QuadraticField(2).gen()))
+        1/(x - sqrt(2))
+    """
+    x = SR.var(f.parent().variable_name())
+    top, bottom = (
+        SR.zero().add(*(fields.symbolic(c) * x**k for k, c in g.dict().items()))
+        for g in ((f.numerator(), f.denominator()) if f.parent().is_field() else (f, f**0))
+    )
+    return top / bottom
+
+
+class Hyperexponential(SageObject):
+    r"""
+    The function ``factor`` times `\exp(\int u)`, for rational functions over one internal field.
+
+    ``exported`` is the logarithmic derivative with the user's constants, if those differ.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: [y] = (2*x*Dx - 4*x^2 - 3).exponential_solutions(); y
+        x^(3/2)*e^(x^2)
+        sage: SR(y).derivative().subs(x=1)
+        7/2*e
+    """
+
+    def __init__(
+        self, u: RationalFunction, factor: RationalFunction = 1, exported: RationalFunction = None
+    ) -> None:
+        self._u = u.parent().fraction_field()(u)
+        self._factor = self._u.parent()(factor)
+        self._exported = exported
+
+    def logarithmic_derivative(self) -> RationalFunction:
+        """
+        Return the rational function ``y'/y``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: [y.logarithmic_derivative() for y in (x^2*Dx^2 + x*Dx - 2).exponential_solutions()]
+            [sqrt2/x, (-sqrt2)/x]
+        """
+        if self._exported is None:
+            return self._u + self._factor.derivative() / self._factor
+        return self._exported
+
+    def _symbolic_(self, ring: Any = SR) -> Any:
+        x = SR.var(self._u.parent().variable_name())
+        exponential, residues = decompose(self._u)
+        result, integrand = symbolic_function(self._factor), 0 * self._u
+        for p, c in residues:
+            if c.degree() == 0:
+                result *= symbolic_function(p) ** fields.symbolic(c[0])
+            elif p.degree() == 2:
+                F, root = fields.extend(p)
+                p, c = fields.embed([p, c], F)
+                for z in (root, -p[1] - root):
+                    result *= (x - fields.symbolic(z)) ** fields.symbolic(c(z))
+            else:
+                integrand += (c * p.derivative() % p) / p
+        argument = symbolic_function(exponential)
+        if integrand:
+            argument += indefinite_integral(symbolic_function(integrand), x, hold=True)
+        return result * exp(argument)
+
+    def _repr_(self) -> str:
+        return repr(self._symbolic_())
+
+    def _latex_(self) -> str:
+        return str(latex(self._symbolic_()))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Hyperexponential):
+            return NotImplemented
+        F = fields.compositum(fields.constant_field(self._u), fields.constant_field(other._u))
+        return fields.embed([self._u, self._factor], F) == fields.embed(
+            [other._u, other._factor], F
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._u.denominator().degree(), self._factor.numerator().degree()))
