@@ -15,10 +15,12 @@ import sage.all  # noqa: F401
 from .arithmetic.limits import LimitError, limits
 from .arithmetic.parallel import running_on, survey
 from .arithmetic.progress import show_progress
+from .module import DifferentialModule
 from .operator import DifferentialOperator
 from .ring import DifferentialOperatorRing, DifferentialOperators
 
 __all__ = [
+    "DifferentialModule",
     "DifferentialOperator",
     "DifferentialOperatorRing",
     "DifferentialOperators",

@@ -1,9 +1,81 @@
 """
-The methods of an operator for the topic "modules".
+The methods of an operator that go through its differential module.
 """
 
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from typing import Any
+
+from sage.all import PolynomialRing, matrix
+
+from ..constructions.integrable import System
 from .base import MethodsBase
 
 
 class ModuleMethods(MethodsBase):
-    pass
+    """
+    The module of an operator, and all its right factors.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: (Dx^2 - x).module()
+        Differential module of dimension 2 over QQ(x)
+    """
+
+    def module(self) -> Any:
+        r"""
+        Return the differential module of the companion system, in the unknowns `y, y', \dots`.
+
+        Its submodules of dimension `d` correspond to the right factors of order `d`. Its dual is
+        the quotient of the ring of operators by the left multiples of this one.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: M = (Dx^2 - x).module()
+            sage: M.system()
+            {x: [0 1]
+             [x 0]}
+            sage: M.operator()
+            Dx^2 - x
+        """
+        # Modules give operators back, so their package imports this one.
+        from ..module.coordinates import Coordinates
+        from ..module.module import DifferentialModule
+
+        op = self._op("module")
+        if "module" not in op.cache:
+            ring, n = PolynomialRing(op.field, 1, op.ring.variable_names()), op.order
+            a = [ring({(k,): c for k, c in f.dict().items()}) for f in op.coeffs]
+            B = matrix(ring, n, n, lambda i, j: a[i] if j == n - 1 else -a[n] * int(i == j + 1))
+            op.cache["module"] = System([B], a[n])
+        coordinates = Coordinates(op.ring.variable_names(), self.parent()._constants.user)
+        return DifferentialModule._from(op.cache["module"], coordinates)
+
+    def right_factors(self, d: int, executor: Executor | None = None) -> list[Any]:
+        """
+        Return all monic right factors of order ``d``, over the algebraic closure of the constants.
+
+        OUTPUT: a list of :class:`~sage_symdiffop.module.family.RightFactorFamily`. An isolated
+        factor is a family of its own; ``family.an_element()`` is an operator. The empty list proves
+        that there is no such factor.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = (Dx - 1) * (Dx^2 - x)
+            sage: [family.an_element() for family in L.right_factors(2)], L.right_factors(1)
+            ([Dx^2 - x], [])
+            sage: (Dx^3).right_factors(2)
+            [Family of right factors of order 2 with the homogeneous parameters c1, c2, c3]
+        """
+        from ..module.family import RightFactorFamily
+
+        self._op("right_factors")
+        found = self.module()._families(d, "the order", executor)
+        return [RightFactorFamily(self, family) for family in found]

@@ -1,0 +1,313 @@
+"""
+The methods of a differential module that build modules and morphisms.
+"""
+
+from __future__ import annotations
+
+import random
+from itertools import count
+from typing import TYPE_CHECKING, Any
+
+from sage.all import ZZ, binomial, matrix
+
+from ..arithmetic.fields import compositum, is_number_field
+from ..arithmetic.limits import limits
+from ..arithmetic.multivariate import differentiate
+from ..arithmetic.types import Field, Matrix
+from ..constructions.integrable import System
+from .morphism import DifferentialModuleMorphism
+
+
+def natural(d: Any, what: str) -> int:
+    """
+    Return ``d`` as an integer that is not negative, or explain why it is none.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.module.constructions import natural
+        sage: natural(-1, "the dimension")
+        Traceback (most recent call last):
+        ...
+        ValueError: the dimension must not be negative, but is -1
+    """
+    if isinstance(d, (str, float)) or d not in ZZ:
+        raise TypeError(f"{what} must be an integer, not {d!r}")
+    if d < 0:
+        raise ValueError(f"{what} must not be negative, but is {d}")
+    return int(d)
+
+
+def _is_cyclic(system: System, i: int, row: Matrix, point: list[int]) -> bool:
+    """Return whether the derivatives of the row are independent at the point."""
+    ring = system.ring
+    x = ring.gen(i)
+    axis = [x if j == i else ring(c) for j, c in enumerate(point)]
+    q, B = ring(system.denominator(*axis)), system.numerators[i].apply_map(lambda f: f(*axis), ring)
+    values = []
+    for k in range(system.dimension):
+        values.append([f(*point) for f in row.list()])
+        row = differentiate(row, x) * q - row * (k * q.derivative(x)) + row * B
+    return bool(q(*point)) and matrix(system.field, values).is_invertible()
+
+
+class ModuleConstructions:
+    """
+    The methods of :class:`~.module.DifferentialModule` that need only linear algebra.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialModule
+        sage: M = DifferentialModule({'x': [[0, 1], [x, 0]]})
+        sage: M.tensor_product(M).direct_sum(M).dimension()
+        6
+    """
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def _binary(self, others: tuple[Any, ...], construction: Any) -> Any:
+        system, coordinates = self._system, self._coordinates
+        for other in others:
+            coordinates = coordinates.join(self._checked(other)._coordinates)
+        system = self._in(coordinates)
+        for other in others:
+            system = construction(system, other._in(coordinates))
+        return self._from(system, coordinates)
+
+    def dual(self) -> Any:
+        """
+        Return the dual module, on the dual basis.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[0, 1], [x, 0]]}).dual().matrix()
+            [ 0 -x]
+            [-1  0]
+        """
+        return self._from(self._system.dual(), self._coordinates)
+
+    def direct_sum(self, *others: Any) -> Any:
+        """
+        Return the direct sum, on the bases one after another.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[x]]})
+            sage: M.direct_sum(M.dual()).matrix()
+            [ x  0]
+            [ 0 -x]
+        """
+        return self._binary(others, System.direct_sum)
+
+    def tensor_product(self, *others: Any) -> Any:
+        r"""
+        Return the tensor product, on the `e_i \otimes f_j` in lexicographic order.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[x]]})
+            sage: M.tensor_product(M, M).matrix()
+            [3*x]
+        """
+        return self._binary(others, System.tensor_product)
+
+    def internal_hom(self, other: Any) -> Any:
+        """
+        Return the module of all linear maps to ``other``.
+
+        The coordinates of a map are the entries of its matrix, row by row. The morphisms are the
+        elements that every derivation kills.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [x, 0]]})
+            sage: M.internal_hom(M).rational_solutions()
+            [(1, 0, 0, 1)]
+        """
+        return self.dual().tensor_product(other)
+
+    def _power(self, d: Any, alternating: bool) -> Any:
+        d, n = natural(d, "the exponent"), self.dimension()
+        limits.check("exponent", d, "the exponent")
+        size = binomial(n if alternating else n + d - 1, d)
+        limits.check("power_order", size, "the dimension of this power")
+        return self._from(self._system.power(d, alternating), self._coordinates)
+
+    def exterior_power(self, d: int) -> Any:
+        """
+        Return the exterior power, on the wedges of basis vectors in lexicographic order.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[1, x], [x, 2]]}).exterior_power(2).matrix()
+            [3]
+        """
+        return self._power(d, True)
+
+    def symmetric_power(self, d: int) -> Any:
+        """
+        Return the symmetric power, on the monomials in the basis vectors in lexicographic order.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[0, 1], [x, 0]]}).symmetric_power(2).matrix()
+            [  0   2   0]
+            [  x   0   1]
+            [  0 2*x   0]
+        """
+        return self._power(d, False)
+
+    def change_basis(self, T: Any) -> Any:
+        """
+        Return the module on the basis whose coordinates are the rows of ``T``.
+
+        For the system this is the substitution ``Z = T.transpose() * Z_new``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[1]]}).change_basis([[x]]).matrix()
+            [(x + 1)/x]
+        """
+        W, w = self._coordinates.inward_matrix(T, "the change of basis", self._system.field)
+        n = self.dimension()
+        if W.dimensions() != (n, n):
+            raise ValueError(f"the change of basis is {W.nrows()} x {W.ncols()}, not {n} x {n}")
+        return self._from(self._system.over(w.base_ring()).change_basis(W, w), self._coordinates)
+
+    def extend_constants(self, F: Field) -> Any:
+        """
+        Return this module with the number field ``F`` added to its constants.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [2, 0]]})
+            sage: M.extend_constants(QuadraticField(2)).is_irreducible(absolute=False)
+            False
+        """
+        if not is_number_field(F):
+            raise TypeError(f"{F} is not a number field")
+        coordinates = self._coordinates.join(type(self._coordinates)(self._coordinates.names, F))
+        return self._from(self._in(coordinates), coordinates)
+
+    def submodule(self, generators: Any) -> Any:
+        """
+        Return the least submodule that holds ``generators``: elements, or rows of coordinates.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [0, 0]]})
+            sage: M.submodule([[1, -x]]).dimension(), M.submodule([M.gen(0)]).dimension()
+            (1, 2)
+        """
+        n = self.dimension()
+        if isinstance(generators, (list, tuple)):
+            rows = [self(v).vector() if hasattr(v, "annihilator") else v for v in generators]
+            generators = rows or matrix(0, n)
+        W, w = self._coordinates.inward_matrix(generators, "the generators", self._system.field)
+        if W.ncols() != n:
+            raise ValueError(f"the generators have {W.ncols()} coordinates, not {n}")
+        return self._submodule(self._system.over(w.base_ring()).closure(W))
+
+    def quotient(self, N: Any) -> Any:
+        """
+        Return the quotient by the submodule ``N``.
+
+        Its basis is made of the basis vectors in whose columns the basis of ``N`` has no pivot.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[x, 1], [0, 2]]})
+            sage: M.quotient(M.submodule([M.gen(1)])).matrix()
+            [x]
+        """
+        return self._from(self._system.quotient(self._subspace(N)), self._coordinates)
+
+    def hom(self, images: Any, codomain: Any = None) -> DifferentialModuleMorphism:
+        """
+        Return the morphism that maps the basis to the rows of ``images``.
+
+        INPUT:
+
+        - ``images`` -- a matrix, or a list of rows or of elements
+        - ``codomain`` -- a module (default: that of the elements, or else this one)
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[1]]})
+            sage: M.hom([2 * M.gen(0)]).matrix()
+            [2]
+            sage: M.hom([[x]])
+            Traceback (most recent call last):
+            ...
+            ValueError: the map does not commute with the derivations
+        """
+        if isinstance(images, (list, tuple)) and images and hasattr(images[0], "annihilator"):
+            codomain = images[0].parent() if codomain is None else codomain
+            images = [codomain(v).vector() for v in images]
+        codomain = self if codomain is None else self._checked(codomain)
+        coordinates = self._coordinates.join(codomain._coordinates)
+        source, target = self._in(coordinates), codomain._in(coordinates)
+        W, w = coordinates.inward_matrix(images, "the map", compositum(source.field, target.field))
+        if W.dimensions() != (source.dimension, target.dimension):
+            shapes = (*W.dimensions(), source.dimension, target.dimension)
+            raise ValueError("the matrix of the map is {} x {}, not {} x {}".format(*shapes))
+        if not source.is_morphism(target, (W, w)):
+            raise ValueError("the map does not commute with the derivations")
+        return DifferentialModuleMorphism(self, codomain, W, w)
+
+    def cyclic_vector(self, variable: Any = None) -> Any:
+        """
+        Return an element whose derivatives with respect to ``variable`` span the module.
+
+        The variable is the first one by default.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: v = DifferentialModule({'x': matrix(3)}).cyclic_vector()
+            sage: v.annihilator()
+            Dx^3
+        """
+        system, n = self._system, self.dimension()
+        i = 0 if variable is None else self._coordinates.index(variable)
+        ring, rng = system.ring, random.Random(0)
+        for attempt in count():
+            # A general row of degree below n is cyclic, because its jets are free.
+            size = max(attempt - 2 * n, 0) // 2
+            row = [ring(int(j == attempt // 2)) for j in range(n)]
+            if attempt >= 2 * n:
+                terms = [ring.gen(i) ** k for k in range(min(size + 1, n))]
+                row = [sum(rng.randint(-size, size + 1) * m for m in terms) for _ in range(n)]
+            point = [rng.randint(10, 1000 + attempt) for _ in ring.gens()]
+            if _is_cyclic(system, i, matrix(ring, 1, n, row), point):
+                break
+        return self._element(matrix(ring, 1, n, row), ring.one())
+
+    def operator(self, variable: Any = None) -> Any:
+        """
+        Return a scalar operator that is equivalent to the system in ``variable``.
+
+        With one variable, ``M.operator().module()`` is isomorphic to ``M``. The operator kills the
+        linear form ``M.dual().cyclic_vector()`` of the solutions; that is their first coordinate
+        whenever this determines the others.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule.from_system({x: [[0, 1], [x, 0]]}).operator()
+            Dx^2 - x
+        """
+        name = self._coordinates.names[self._coordinates.index(variable)]
+        return self.dual().cyclic_vector(name).annihilator(name)

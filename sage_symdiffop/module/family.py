@@ -1,0 +1,290 @@
+"""
+Families of submodules, and of right factors.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import Any
+
+from sage.all import Infinity, PolynomialRing, latex, matrix, vector
+from sage.structure.sage_object import SageObject
+
+from ..arithmetic.fields import compositum, embed
+from ..arithmetic.multivariate import Subspace, left_kernel
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Field, Matrix, Polynomial, Vector
+from ..arithmetic.user_fields import user_field
+from ..factoring.plucker import chart_rows, parameter_ring, projective_point
+from ..factoring.submodules import Family
+from ..solutions.partial_lines import restrict
+
+
+class SubmoduleFamily(SageObject):
+    r"""
+    A family of submodules of one dimension `d`: an irreducible projective variety, or a point.
+
+    Each nonzero solution `c` of :meth:`equations` in algebraic numbers gives the submodule whose
+    basis has the wedge `\sum c_j w_j`, where the `w_j` are the rows of :meth:`plucker_matrix`.
+    Proportional solutions give the same submodule, and others different ones. Call the family with
+    the values to get the submodule; ``N in family`` tests membership.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialModule
+        sage: M = DifferentialModule({'x': [[0, 1], [0, 0]]})
+        sage: (family,) = M.submodules(1); family
+        Family of submodules of dimension 1 with the homogeneous parameters c1, c2
+        sage: family(1, 5).basis_matrix()
+        [     1 -x + 5]
+        sage: M.submodule([M.gen(1)]) in family
+        True
+    """
+
+    def __init__(self, module: Any, family: Family) -> None:
+        self._module, self._family = module, family
+        self._field = family.wedges.rows.base_ring().base_ring()
+        taken = module._coordinates.names
+        self._letter = next(
+            c for c in ("c", "k", "cc") if not any(x.rstrip("0123456789") == c for x in taken)
+        )
+        self._ring = parameter_ring(self._field, family.wedges.rows.nrows())
+
+    def _members(self) -> str:
+        return f"submodules of dimension {self._family.d}"
+
+    def _repr_(self) -> str:
+        if not self.dimension():
+            return f"Family with the only member {self.an_element()}"
+        text = f"Family of {self._members()} with the homogeneous parameters "
+        text += ", ".join(map(str, self.parameters()))
+        if len(self._family.equations) > 3:
+            return f"{text} and {len(self._family.equations)} equations"
+        return text + "".join(f", {f} = 0" for f in self.equations())
+
+    def _latex_(self) -> str:
+        if not self.dimension():
+            return rf"\left\{{{latex(self.an_element())}\right\}}"
+        conditions = r",\ ".join(f"{latex(f)} = 0" for f in self.equations())
+        separator = r"\ \middle|\ " if conditions else ""
+        return rf"\left\{{{latex(self.generic_basis_matrix())}{separator}{conditions}\right\}}"
+
+    def __eq__(self, other: Any) -> bool:
+        if type(other) is not type(self) or self._module != other._module:
+            return False
+        F = compositum(self._field, other._field)
+        mine, theirs = (
+            embed([f.wedges.rows, f.equations], F) for f in (self._family, other._family)
+        )
+        return self._family.d == other._family.d and mine == theirs
+
+    def __hash__(self) -> int:
+        return hash((self._module, self._family.d))
+
+    def _wrap(self, U: Subspace) -> Any:
+        if not self._module._system.is_stable(U):
+            raise ArithmeticError("a member of a family failed its check; please report this")
+        return self._module._submodule(U)
+
+    def _unwrap(self, N: Any) -> Subspace | None:
+        return N._space if hasattr(N, "_space") and N.ambient() == self._module else None
+
+    def __call__(self, *values: Any) -> Any:
+        if len(values) == 1 and (
+            isinstance(values[0], (list, tuple)) or hasattr(values[0], "dot_product")
+        ):
+            values = tuple(values[0])
+        if len(values) != self._ring.ngens():
+            raise ValueError(f"the family has {self._ring.ngens()} parameters, not {len(values)}")
+        numerators, q = self._module._coordinates.inward(values, self._field)
+        if not all(f.is_constant() for f in [q, *numerators]):
+            raise TypeError("the values of the parameters must be constants")
+        point = [f.constant_coefficient() for f in numerators]
+        if not any(point):
+            raise ValueError("the parameters are homogeneous: they must not all be zero")
+        for f, shown in zip(embed(self._family.equations, q.base_ring()), self.equations()):
+            if f(*point):
+                raise ValueError(f"the values do not satisfy the equation {shown} = 0")
+        return self._wrap(self._family.member(point))
+
+    def __contains__(self, N: Any) -> bool:
+        U = self._unwrap(N)
+        if U is None or len(U.pivots) != self._family.d:
+            return False
+        return self._family.contains(U)
+
+    def an_element(self) -> Any:
+        """
+        Return a simple member of the family, over a small field of constants.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [2, 0]]})
+            sage: M.submodules(1)[0].an_element().constant_field().degree()
+            2
+        """
+        return self._wrap(
+            self._family.member(projective_point(self._ring, self._family.equations)[1])
+        )
+
+    def dimension(self) -> int:
+        """
+        Return the dimension of the family as a variety: 0 if it has one member.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(4)}).submodules(2)[0].dimension()
+            4
+        """
+        equations = self._family.equations
+        return int(self._ring.ideal(equations).dimension() if equations else self._ring.ngens()) - 1
+
+    def cardinality(self) -> Any:
+        """
+        Return the number of members: 1 or ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(2)}).submodules(1)[0].cardinality()
+            +Infinity
+        """
+        return Infinity if self._ring.ngens() > 1 else 1
+
+    def constant_field(self) -> Field:
+        """
+        Return the least extension of the constants over which the family is defined.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [2, 0]]})
+            sage: M.submodules(1)[0].constant_field().gen()
+            sqrt2
+        """
+        return self._module._coordinates.polynomials(self._field).base_ring()
+
+    def parameters(self) -> tuple[Polynomial, ...]:
+        """
+        Return the homogeneous parameters, as generators of a polynomial ring.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(2)}).submodules(1)[0].parameters()
+            (c1, c2)
+        """
+        return parameter_ring(self.constant_field(), self._ring.ngens(), self._letter).gens()
+
+    def equations(self) -> list[Polynomial]:
+        """
+        Return a Gröbner basis of the prime ideal of the relations among the parameters.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(4)}).submodules(2)[0].equations()
+            [c3*c4 - c2*c5 + c1*c6]
+        """
+        ring = self.parameters()[0].parent()
+        equations = user_field(self._module._coordinates.constants).outward(self._family.equations)
+        return [ring(f.dict()) for f in equations]
+
+    def plucker_matrix(self) -> Matrix:
+        """
+        Return as rows the elements of the exterior power that the parameters multiply.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[0, 1], [0, 0]]}).submodules(1)[0].plucker_matrix()
+            [ 1 -x]
+            [ 0  1]
+        """
+        return self._module._coordinates.outward_matrix(self._family.wedges.rows)
+
+    def _generic_wedge(self) -> Vector:
+        names = [*self._module._coordinates.names, *map(str, self.parameters())]
+        ring = PolynomialRing(self.constant_field(), names)
+        rows = self.plucker_matrix().apply_map(lambda f: ring(f.numerator()), ring)
+        return vector(ring.gens()[-rows.nrows() :]) * rows
+
+    def generic_basis_matrix(self) -> Matrix:
+        """
+        Return the echelon basis of the general member, with the parameters as indeterminates.
+
+        It gives the member for each solution of the equations at which its denominator is not the
+        zero function. Calling the family gives the other members too.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [0, 0]]})
+            sage: M.submodules(1)[0].generic_basis_matrix()
+            [              1 (-x*c1 + c2)/c1]
+        """
+        n, w = self._family.n, self._generic_wedge()
+        I, first = next(pair for pair in zip(combinations(range(n), self._family.d), w) if pair[1])
+        return chart_rows(w, n, I) / first
+
+
+class RightFactorFamily(SubmoduleFamily):
+    """
+    A family of monic right factors of one order; otherwise it is a :class:`SubmoduleFamily`.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: (family,) = (Dx^2).right_factors(1); family
+        Family of right factors of order 1 with the homogeneous parameters c1, c2
+        sage: family(1, 3), Dx - 1/x in family, Dx - 1 in family
+        (Dx - 1/(x + 3), True, False)
+    """
+
+    def __init__(self, operator: Any, family: Family) -> None:
+        super().__init__(operator.module(), family)
+        self._operator = operator
+
+    def _members(self) -> str:
+        return f"right factors of order {self._family.d}"
+
+    def _wrap(self, U: Subspace) -> Any:
+        L, d, axis = self._operator._op("right_factors"), self._family.d, ((0,), (1,))
+        if d == L.order:
+            return self._operator._wrap(L.monic())
+        # The first columns of the basis are the identity, so column d gives the d-th derivative.
+        coefficients = [restrict(f, axis) for f in [*(-U.rows.column(d)), U.denominator]]
+        R = Op(coefficients[-1].parent(), coefficients, coefficients[-1])
+        if L.over(U.field) % R:
+            raise ArithmeticError("a member of a family failed its check; please report this")
+        return self._operator._wrap(R)
+
+    def _unwrap(self, R: Any) -> Subspace | None:
+        if not hasattr(R, "_op") or not R or R.order() != self._family.d:
+            return None
+        n, d = self._family.n, self._family.d
+        D = R.parent().gen()
+        rows = [(D**i * R).list() + [0] * (n - d - i - 1) for i in range(n - d)]
+        W, _ = self._module._coordinates.inward_matrix(rows or matrix(0, n), "it", self._field)
+        if d == n and R.monic() != self._operator.monic():
+            return None
+        return left_kernel(W.transpose())
+
+    def generic_coefficients(self) -> list[Any]:
+        """
+        Return the coefficients of the general member, with the parameters as indeterminates.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2).right_factors(1)[0].generic_coefficients()
+            [(-c1)/(x*c1 + c2), 1]
+        """
+        rows, d = self.generic_basis_matrix(), self._family.d
+        if d == self._family.n:
+            return self.an_element().list()
+        return [*(-rows.column(d)), rows.base_ring().one()]

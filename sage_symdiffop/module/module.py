@@ -1,0 +1,331 @@
+"""
+The class of differential modules.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import ZZ, VectorSpaces, latex, matrix
+from sage.structure.parent import Parent
+
+from ..arithmetic.fields import compositum, embed
+from ..arithmetic.multivariate import Subspace
+from ..arithmetic.types import Field, Matrix, Polynomial
+from ..constructions.integrable import System
+from .constructions import ModuleConstructions
+from .coordinates import Coordinates, read_matrices
+from .element import DifferentialModuleElement
+from .equations import read_equations
+from .structure import ModuleStructure
+
+
+def _integrable(coordinates: Coordinates, system: System) -> System:
+    if pair := system.obstruction():
+        x, y = (coordinates.names[i] for i in pair)
+        raise ValueError(
+            f"the matrices are not integrable: the derivations with respect to {x} and {y} "
+            "do not commute"
+        )
+    return system
+
+
+class DifferentialModule(ModuleConstructions, ModuleStructure, Parent):
+    r"""
+    A differential module over `K(x_1, \dots, x_m)`, where `K` is a number field.
+
+    INPUT:
+
+    - ``matrices`` -- a dictionary that maps each variable `x_i` to the square matrix `B_i` with
+      `\partial_i e = B_i e`, for the column `e` of the basis vectors. A variable is a generator of
+      a ring, a symbol or a name; a matrix may be a list of rows.
+
+    See also :meth:`from_system`, :meth:`from_pdes`, and ``L.module()`` for an operator.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialModule
+        sage: x, y = QQ['x, y'].gens()
+        sage: DifferentialModule({x: [[y]], y: [[x]]})
+        Differential module of dimension 1 over QQ(x, y)
+        sage: DifferentialModule({x: [[y]], y: [[-x]]})
+        Traceback (most recent call last):
+        ...
+        ValueError: the matrices are not integrable: the derivations with respect to x and y
+        do not commute
+    """
+
+    Element = DifferentialModuleElement
+
+    def __init__(self, matrices: Any) -> None:
+        coordinates, numerators, denominator = read_matrices(matrices)
+        self._start(_integrable(coordinates, System(numerators, denominator)), coordinates)
+
+    def _start(self, system: System, coordinates: Coordinates) -> None:
+        self._system, self._coordinates = system, coordinates
+        functions = coordinates.polynomials(system.field).fraction_field()
+        Parent.__init__(self, base=functions, category=VectorSpaces(functions.category()))
+
+    @staticmethod
+    def _from(system: System, coordinates: Coordinates) -> DifferentialModule:
+        module = DifferentialModule.__new__(DifferentialModule)
+        module._start(system, coordinates)
+        return module
+
+    @staticmethod
+    def from_system(matrices: Any) -> DifferentialModule:
+        r"""
+        Return the module of the system `\partial Z / \partial x_i = A_i Z`.
+
+        INPUT:
+
+        - ``matrices`` -- a dictionary that maps each variable `x_i` to `A_i`
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule.from_system({x: [[0, 1], [x, 0]]}).matrix()
+            [ 0 -x]
+            [-1  0]
+        """
+        coordinates, numerators, denominator = read_matrices(matrices)
+        system = _integrable(coordinates, System(numerators, denominator).dual())
+        return DifferentialModule._from(system, coordinates)
+
+    @staticmethod
+    def from_pdes(equations: Any, variables: Any, derivatives: bool = False) -> Any:
+        """
+        Return the module of linear partial differential equations in one unknown `u`.
+
+        The solutions must form a space of finite dimension. The unknowns of the :meth:`system` are
+        `u` and the other parametric derivatives, by increasing order.
+
+        INPUT:
+
+        - ``equations`` -- a list; each is a symbolic equation or expression in ``u(x, y)``, a
+          polynomial in ``Dx``, ``Dy`` whose coefficients stand on the left, an element of Sage's
+          ``DifferentialWeylAlgebra``, or a dictionary from orders of derivatives to coefficients
+        - ``variables`` -- the list of the variables
+        - ``derivatives`` -- whether to return also the orders of the parametric derivatives
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: x, y = var('x, y')
+            sage: u = function('u')(x, y)
+            sage: equations = [u.diff(x, 2) == y^2*u, y*u.diff(y) == x*u.diff(x)]
+            sage: M = DifferentialModule.from_pdes(equations, [x, y])
+            sage: sorted((H.solutions() for H in M.hyperexponential_solutions()), key=str)
+            [[(e^(-x*y), -y*e^(-x*y))], [(e^(x*y), y*e^(x*y))]]
+
+        Hidden integrability conditions are found::
+
+            sage: Dx, Dy = QQ['x, y']['Dx, Dy'].gens()
+            sage: x, y = Dx.base_ring().gens()
+            sage: DifferentialModule.from_pdes([Dx^2, Dy - x], [x, y]).dimension()
+            0
+            sage: DifferentialModule.from_pdes([Dx^2 - y*Dy, Dy^2], [x, y], derivatives=True)[1]
+            [(0, 0), (1, 0), (0, 1), (1, 1)]
+        """
+        coordinates, system, parametric = read_equations(equations, variables)
+        module = DifferentialModule._from(system, coordinates)
+        return (module, parametric) if derivatives else module
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DifferentialModule._from, (self._system, self._coordinates)
+
+    def _field_name(self) -> str:
+        K, variables = self.constant_field(), ", ".join(self._coordinates.names)
+        constants = "" if K.absolute_degree() == 1 else f"({', '.join(map(str, K.gens()))})"
+        return f"QQ{constants}({variables})"
+
+    def _repr_(self) -> str:
+        return f"Differential module of dimension {self.dimension()} over {self._field_name()}"
+
+    def _latex_(self) -> str:
+        actions = (rf"\partial_{{{latex(x)}}} e = {latex(B)} e" for x, B in self.matrices().items())
+        return r",\quad ".join(actions)
+
+    def _identity(self) -> tuple[Any, ...]:
+        """Return what equal modules share, and polynomials that they share over some field."""
+        return (self._coordinates.names,), [self._system.denominator, *self._system.numerators]
+
+    def __eq__(self, other: Any) -> bool:
+        if self is other or not isinstance(other, DifferentialModule):
+            return self is other
+        (key, data), (other_key, other_data) = self._identity(), other._identity()
+        if self.dimension() != other.dimension() or key != other_key:
+            return False
+        F = compositum(self._system.field, other._system.field)
+        return embed(data, F) == embed(other_data, F)
+
+    def __ne__(self, other: Any) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((self._coordinates.names, self._system.dimension))
+
+    def _checked(self, other: Any) -> DifferentialModule:
+        if not isinstance(other, DifferentialModule):
+            raise TypeError(f"{other!r} is not a differential module")
+        return other
+
+    def _in(self, coordinates: Coordinates) -> System:
+        """Return the connection as it is held for a field that the user's constants coerce into."""
+        if coordinates == self._coordinates:
+            return self._system
+        entries = [f for B in self.matrices().values() for f in B.list()]
+        flat, q = coordinates.inward(entries)
+        n = self._system.dimension
+        parts = [flat[i * n * n : (i + 1) * n * n] for i in range(len(coordinates.names))]
+        return System([matrix(q.parent(), n, n, part) for part in parts], q)
+
+    def _over(self, F: Field) -> DifferentialModule:
+        if F is self._system.field:
+            return self
+        return self._from(self._system.over(F), self._coordinates)
+
+    def _element(self, W: Matrix, w: Polynomial) -> DifferentialModuleElement:
+        return self.element_class(self, self._coordinates.outward_matrix(W, w).row(0))
+
+    def _submodule(self, U: Subspace) -> Any:
+        from .submodule import DifferentialSubmodule  # It derives from this class.
+
+        return DifferentialSubmodule(self, U)
+
+    def _subspace(self, N: Any) -> Subspace:
+        if not hasattr(N, "_space") or N.ambient() != self:
+            raise ValueError(f"{N!r} is not a submodule of this module; see the method submodule")
+        return N._space.over(compositum(N._space.field, self._system.field))
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        if not isinstance(other, DifferentialModule):
+            return False
+        inside = other == self or (hasattr(other, "_space") and other.ambient() == self)
+        return inside and self.base_ring().has_coerce_map_from(other.base_ring())
+
+    def _element_constructor_(self, v: Any) -> DifferentialModuleElement:
+        n = self._system.dimension
+        if isinstance(v, DifferentialModuleElement):
+            source = v.parent()
+            if source != self:
+                self._subspace(source)
+                return self(v.vector() * source.basis_matrix())
+            v = v.vector()
+        if not (isinstance(v, (list, tuple)) or hasattr(v, "dot_product")):
+            if v != 0:
+                raise TypeError(f"an element is given by {n} coordinates, not by {v!r}")
+            v = [0] * n
+        if len(v) != n:
+            raise ValueError(f"an element has {n} coordinates, not {len(v)}")
+        W, w = self._coordinates.inward_matrix([list(v)], "the element", self._system.field)
+        try:
+            return self._element(*embed((W, w), self._system.field))
+        except (TypeError, ValueError):
+            raise ValueError(f"{v} needs more constants; see the method extend_constants") from None
+
+    def _an_element_(self) -> DifferentialModuleElement:
+        return sum(self.basis(), self(0))
+
+    def dimension(self) -> Any:
+        """
+        Return the dimension over the rational functions.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(3)}).dimension()
+            3
+        """
+        return ZZ(self._system.dimension)
+
+    def constant_field(self) -> Field:
+        """
+        Return the field of constants; ``base_ring()`` is the field of rational functions.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({x: [[sqrt(2)/x]]}).constant_field()
+            Number Field in sqrt2 with defining polynomial x^2 - 2 with sqrt2 = 1.414213562373095?
+        """
+        return self.base_ring().base_ring()
+
+    def variables(self) -> tuple[Polynomial, ...]:
+        """
+        Return the variables, as generators of the polynomial ring.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'t': [[1]], 's': [[2]]}).variables()
+            (s, t)
+        """
+        return self.base_ring().ring().gens()
+
+    def matrix(self, variable: Any = None) -> Matrix:
+        r"""
+        Return the matrix `B` with `\partial e = B e` for the derivation of ``variable``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'t': [[1]], 's': [[2]]}).matrix('s')
+            [2]
+        """
+        B = self._system.numerators[self._coordinates.index(variable)]
+        return self._coordinates.outward_matrix(B, self._system.denominator)
+
+    def matrices(self) -> dict[Polynomial, Matrix]:
+        """
+        Return the dictionary that maps each variable to its :meth:`matrix`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'t': [[1]], 's': [[2]]})
+            sage: DifferentialModule(M.matrices()) == M
+            True
+        """
+        return {x: self.matrix(x) for x in self.variables()}
+
+    def system(self) -> dict[Polynomial, Matrix]:
+        r"""
+        Return the dictionary of the matrices `A_i = -B_i^T` of `\partial Z / \partial x_i = A_i Z`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[2]]}).system()
+            {x: [-2]}
+        """
+        return {x: -B.transpose() for x, B in self.matrices().items()}
+
+    def basis(self) -> tuple[DifferentialModuleElement, ...]:
+        """
+        Return the basis that the matrices refer to.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(2)}).basis()
+            (e1, e2)
+        """
+        rows = matrix.identity(self.base_ring(), self.dimension()).rows()
+        return tuple(self.element_class(self, row) for row in rows)
+
+    gens = basis
+
+    def gen(self, i: int = 0) -> DifferentialModuleElement:
+        """
+        Return the basis vector with index ``i``, counted from 0.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(2)}).gen(1)
+            e2
+        """
+        if not 0 <= i < self.dimension():
+            raise IndexError(f"the module has {self.dimension()} basis vectors, so no index {i}")
+        return self.basis()[i]

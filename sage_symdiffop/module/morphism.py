@@ -1,0 +1,195 @@
+"""
+Morphisms of differential modules.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import latex
+from sage.structure.sage_object import SageObject
+
+from ..arithmetic.fields import compositum, embed
+from ..arithmetic.multivariate import Cleared, inverse, left_kernel, lowest_terms, span
+from ..arithmetic.types import Matrix, Polynomial
+
+
+def _aligned(first: Cleared, second: Cleared) -> tuple[Any, ...]:
+    return embed((*first, *second), compositum(first[1].base_ring(), second[1].base_ring()))
+
+
+class DifferentialModuleMorphism(SageObject):
+    """
+    A linear map that commutes with the derivations.
+
+    Morphisms can be added, multiplied by constants and composed: ``f * g`` applies ``g`` first.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialModule
+        sage: M = DifferentialModule({'x': [[0, 1/x], [0, 0]]})
+        sage: f = M.hom([[0, 1], [0, 0]]); f
+        Morphism of differential modules with the matrix
+        [0 1]
+        [0 0]
+        sage: f(M.gen(0)), (f * f).is_zero(), 2*f - f == f
+        (e2, True, True)
+    """
+
+    def __init__(self, domain: Any, codomain: Any, W: Matrix, w: Polynomial) -> None:
+        self._domain, self._codomain = domain, codomain
+        self._coordinates = domain._coordinates.join(codomain._coordinates)
+        self._image = lowest_terms(W, w)
+
+    def _repr_(self) -> str:
+        return f"Morphism of differential modules with the matrix\n{self.matrix()}"
+
+    def _latex_(self) -> str:
+        return latex(self.matrix())
+
+    def _is_parallel(self, other: Any) -> bool:
+        if not isinstance(other, DifferentialModuleMorphism):
+            return False
+        return bool(self._domain == other._domain and self._codomain == other._codomain)
+
+    def __eq__(self, other: Any) -> bool:
+        return self._is_parallel(other) and (self - other).is_zero()
+
+    def __hash__(self) -> int:
+        return hash((self._domain, self._codomain))
+
+    def __call__(self, v: Any) -> Any:
+        W, w, V, v = _aligned(self._image, self._domain(v)._cleared())
+        return self._codomain._over(w.base_ring())._element(V * W, v * w)
+
+    def __add__(self, other: DifferentialModuleMorphism) -> DifferentialModuleMorphism:
+        if not self._is_parallel(other):
+            raise TypeError("only morphisms with the same domain and codomain can be added")
+        W, w, V, v = _aligned(self._image, other._image)
+        return DifferentialModuleMorphism(self._domain, self._codomain, W * v + V * w, w * v)
+
+    def __neg__(self) -> DifferentialModuleMorphism:
+        return self * -1
+
+    def __sub__(self, other: DifferentialModuleMorphism) -> DifferentialModuleMorphism:
+        return self + -other
+
+    def __mul__(self, other: Any) -> DifferentialModuleMorphism:
+        if isinstance(other, DifferentialModuleMorphism):
+            if other._codomain != self._domain:
+                raise TypeError(
+                    "the codomain of the right factor is not the domain of the left one"
+                )
+            W, w, V, v = _aligned(self._image, other._image)
+            return DifferentialModuleMorphism(other._domain, self._codomain, V * W, v * w)
+        (c,), q = self._coordinates.inward([other], self._image[1].base_ring())
+        if not (c.is_constant() and q.is_constant()):
+            raise TypeError(f"a morphism can be multiplied by constants only, not by {other}")
+        W, w = embed(self._image, q.base_ring())
+        return DifferentialModuleMorphism(self._domain, self._codomain, W * c, w * q)
+
+    __rmul__ = __mul__
+
+    def domain(self) -> Any:
+        """
+        Return the module that this morphism starts from.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[1]]})
+            sage: M.hom([[0]], M.dual()).domain() is M
+            True
+        """
+        return self._domain
+
+    def codomain(self) -> Any:
+        """
+        Return the module that this morphism maps to.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[1]]})
+            sage: M.hom([[0]], M.dual()).codomain() == M.dual()
+            True
+        """
+        return self._codomain
+
+    def matrix(self) -> Matrix:
+        """
+        Return the matrix whose rows are the images of the basis.
+
+        Its transpose maps the solutions of the domain's system to those of the codomain's.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M, N = (DifferentialModule({'x': [[c/x]]}) for c in (3/2, 1/2))
+            sage: M.isomorphism(N).matrix()
+            [x]
+        """
+        return self._coordinates.outward_matrix(*self._image)
+
+    def kernel(self) -> Any:
+        """
+        Return the kernel, a submodule of the domain.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(2)}).hom([[1, 1], [1, 1]]).kernel().basis_matrix()
+            [ 1 -1]
+        """
+        return self._domain._submodule(left_kernel(self._image[0]))
+
+    def image(self) -> Any:
+        """
+        Return the image, a submodule of the codomain.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': matrix(2)}).hom([[1, 1], [1, 1]]).image().basis_matrix()
+            [1 1]
+        """
+        return self._codomain._submodule(span(self._image[0]))
+
+    def is_zero(self) -> bool:
+        """
+        Return whether this is the zero map.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[1]]}).hom([[2]]).is_zero()
+            False
+        """
+        return self._image[0].is_zero()
+
+    def is_isomorphism(self) -> bool:
+        """
+        Return whether this morphism is bijective.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[1]]}).hom([[2]]).is_isomorphism()
+            True
+        """
+        W = self._image[0]
+        return W.is_square() and len(span(W).pivots) == W.nrows()
+
+    def inverse(self) -> DifferentialModuleMorphism:
+        """
+        Return the inverse of an isomorphism.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: DifferentialModule({'x': [[1]]}).hom([[2]]).inverse().matrix()
+            [1/2]
+        """
+        if not self.is_isomorphism():
+            raise ValueError("the morphism is not an isomorphism")
+        return DifferentialModuleMorphism(self._codomain, self._domain, *inverse(*self._image))

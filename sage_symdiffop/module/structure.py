@@ -1,0 +1,307 @@
+"""
+The methods of a differential module that solve and factor it.
+"""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from sage.all import binomial
+
+from ..arithmetic.limits import limits
+from ..arithmetic.multivariate import span
+from ..arithmetic.parallel import running_on
+from ..arithmetic.types import Matrix, Vector
+from ..factoring import submodules_structure
+from ..factoring.submodules import Family, hyperexponential_rows, submodule_families
+from ..solutions import partial
+from .constructions import natural
+from .family import SubmoduleFamily
+from .morphism import DifferentialModuleMorphism
+from .solutions import HyperexponentialClass
+
+
+class ModuleStructure:
+    """
+    The methods of :class:`~.module.DifferentialModule` that solve differential equations.
+
+    Each takes an ``executor`` for its work modulo primes. With ``absolute=True``, the default, the
+    constants are extended as needed; with ``absolute=False`` they are kept.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialModule
+        sage: M = DifferentialModule({'x': [[0, 1], [2, 0]]})
+        sage: M.is_irreducible(), M.is_irreducible(absolute=False)
+        (False, True)
+    """
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def rational_solutions(self, executor: Executor | None = None) -> list[Vector]:
+        """
+        Return a basis of the rational solutions of the :meth:`system`.
+
+        They are the coordinates of the elements that every derivation kills.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: x, y = QQ['x, y'].gens()
+            sage: q = x^2 - y^3
+            sage: M = DifferentialModule.from_system({x: [[-2*x/q]], y: [[3*y^2/q]]})
+            sage: M.rational_solutions()
+            [(1/(y^3 - x^2))]
+        """
+        with running_on(executor):
+            return self._coordinates.outward_matrix(*partial.rational_rows(self._system)).rows()
+
+    def hyperexponential_solutions(
+        self, executor: Executor | None = None
+    ) -> list[HyperexponentialClass]:
+        """
+        Return all solutions of the :meth:`system` that are a function times a rational vector.
+
+        OUTPUT: a list of inequivalent :class:`~.solutions.HyperexponentialClass`; conjugate classes
+        are all listed, each over its own constants
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: x, y = QQ['x, y'].gens()
+            sage: J = matrix([[0, 1], [2, 0]])
+            sage: M = DifferentialModule.from_system({x: y*J, y: x*J})
+            sage: sorted(M.hyperexponential_solutions(), key=str)
+            [e^(-sqrt(2)*x*y) times the span of (1, (-sqrt2)),
+             e^(sqrt(2)*x*y) times the span of (1, sqrt2)]
+        """
+        with running_on(executor):
+            found = hyperexponential_rows(self._system)
+        return [HyperexponentialClass(self._coordinates, rows) for rows in found]
+
+    def _pair(self, other: Any) -> tuple[Any, Any]:
+        coordinates = self._coordinates.join(self._checked(other)._coordinates)
+        return self._in(coordinates), other._in(coordinates)
+
+    def homomorphisms(
+        self, other: Any, executor: Executor | None = None
+    ) -> list[DifferentialModuleMorphism]:
+        """
+        Return a basis, over the constants, of the morphisms to ``other``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1/x], [0, 0]]})
+            sage: [f.matrix() for f in DifferentialModule({'x': [[1/x]]}).homomorphisms(M)]
+            [[0 x]]
+        """
+        with running_on(executor):
+            found = partial.morphisms(*self._pair(other))
+        return [DifferentialModuleMorphism(self, other, *image) for image in found]
+
+    def eigenring(self, executor: Executor | None = None) -> list[DifferentialModuleMorphism]:
+        """
+        Return a basis, over the constants, of the endomorphisms.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: len(DifferentialModule({'x': [[0, 1/x], [0, 0]]}).eigenring())
+            2
+        """
+        return self.homomorphisms(self, executor)
+
+    def isomorphism(
+        self, other: Any, executor: Executor | None = None
+    ) -> DifferentialModuleMorphism | None:
+        """
+        Return an isomorphism onto ``other``, or ``None`` if there is none.
+
+        More constants would not change the answer.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [x, 0]]})
+            sage: M.isomorphism(M.dual()).matrix()
+            [ 0  1]
+            [-1  0]
+        """
+        with running_on(executor):
+            image = partial.isomorphism(*self._pair(other))
+        return None if image is None else DifferentialModuleMorphism(self, other, *image)
+
+    def is_isomorphic(self, other: Any, executor: Executor | None = None) -> bool:
+        """
+        Return whether a change of basis turns this module into ``other``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1/x], [0, 0]]})
+            sage: M.is_isomorphic(M.dual()), M.is_isomorphic(DifferentialModule({'x': matrix(2)}))
+            (True, False)
+        """
+        return self.isomorphism(other, executor) is not None
+
+    def _families(self, d: Any, what: str, executor: Executor | None) -> list[Family]:
+        d = natural(d, what)
+        if d > self.dimension():
+            return []
+        size = binomial(self.dimension(), d)
+        limits.check("power_order", size, "the dimension of the exterior power")
+        with running_on(executor):
+            return submodule_families(self._system, d)
+
+    def submodules(self, d: int, executor: Executor | None = None) -> list[SubmoduleFamily]:
+        """
+        Return all submodules of dimension ``d``, over the algebraic closure of the constants.
+
+        OUTPUT: a list of :class:`~.family.SubmoduleFamily`, the irreducible components of the
+        variety of submodules. An isolated submodule is a family of its own, so conjugates are all
+        listed. Infinite families may meet. The empty list proves that there is no submodule.
+
+        ALGORITHM: Wu's, see :mod:`..factoring.submodules`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1/x, 0], [0, 0, 0], [0, 0, 0]]})
+            sage: M.submodules(2)
+            [Family of submodules of dimension 2 with the homogeneous parameters c1, c2]
+            sage: DifferentialModule({'x': [[0, 1], [x, 0]]}).submodules(1)
+            []
+        """
+        return [
+            SubmoduleFamily(self, found) for found in self._families(d, "the dimension", executor)
+        ]
+
+    def is_irreducible(self, absolute: bool = True, executor: Executor | None = None) -> bool:
+        """
+        Return whether the module is not zero and has no submodule but zero and itself.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [x, 0]]})
+            sage: M.is_irreducible(), M.tensor_product(M).is_irreducible()
+            (True, False)
+        """
+        with running_on(executor):
+            proper = submodules_structure.proper_submodule(self._system, absolute)
+        return self.dimension() > 0 and proper is None
+
+    def composition_series(
+        self, absolute: bool = True, executor: Executor | None = None
+    ) -> list[Any]:
+        """
+        Return increasing submodules, from zero to the whole, with irreducible quotients.
+
+        They share one field of constants.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1, 0], [x, 0, 1/x], [0, 0, 0]]})
+            sage: [N.dimension() for N in M.composition_series()]
+            [0, 1, 3]
+        """
+        with running_on(executor):
+            series = submodules_structure.composition_series(self._system, absolute)
+        return [self._submodule(U) for U in series]
+
+    def composition_factors(
+        self, absolute: bool = True, executor: Executor | None = None
+    ) -> list[Any]:
+        """
+        Return the successive quotients of the :meth:`composition_series`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[x, 1/x], [0, 2]]})
+            sage: [N.matrix() for N in M.composition_factors()]
+            [[2], [x]]
+        """
+        factors = []
+        for N, larger in pairwise(self.composition_series(absolute, executor)):
+            inside = span(N._space.rows.matrix_from_columns(larger._space.pivots))
+            factors.append(self._from(larger._system.quotient(inside), self._coordinates))
+        return factors
+
+    def decomposition(self, absolute: bool = True, executor: Executor | None = None) -> list[Any]:
+        """
+        Return indecomposable submodules whose direct sum is the module, over one field.
+
+        With ``absolute=False`` the question can be that of a zero divisor in a simple algebra over
+        the constants; if none is found there, ``NotImplementedError`` is raised.
+
+        ALGORITHM: Fitting's lemma in the :meth:`eigenring`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule({'x': [[0, 1], [x, 0]]})
+            sage: [N.dimension() for N in M.tensor_product(M).decomposition()]
+            [1, 3]
+        """
+        with running_on(executor):
+            summands = submodules_structure.decomposition(self._system, absolute)
+        return [self._submodule(U) for U in summands]
+
+    def _in_basis(self, W: Matrix) -> tuple[dict[Any, Matrix], Matrix]:
+        system = self._system.over(W.base_ring().base_ring()).change_basis(W, W.base_ring().one())
+        matrices = self._from(system, self._coordinates).system().values()
+        return dict(zip(self.variables(), matrices)), self._coordinates.outward_matrix(
+            W.transpose()
+        )
+
+    def block_triangular_form(
+        self, absolute: bool = True, executor: Executor | None = None
+    ) -> tuple[dict[Any, Matrix], Matrix]:
+        """
+        Return an equivalent system that is block upper triangular, and the gauge matrix.
+
+        OUTPUT: a dictionary of matrices like :meth:`system`, and `G` such that `Z = G Z_{new}`. The
+        diagonal blocks are irreducible, and have the dimensions of the :meth:`composition_factors`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: M = DifferentialModule.from_system({x: [[0, 1], [0, -1/x]]})
+            sage: A, G = M.change_basis([[1, 1], [0, 1]]).block_triangular_form()
+            sage: A[M.variables()[0]]
+            [   0    1]
+            [   0 -1/x]
+            sage: G
+            [ 1  0]
+            [-1  1]
+        """
+        series = [N._space for N in self.composition_series(absolute, executor)]
+        return self._in_basis(submodules_structure.adapted_basis(series))
+
+    def block_diagonal_form(
+        self, absolute: bool = True, executor: Executor | None = None
+    ) -> tuple[dict[Any, Matrix], Matrix]:
+        """
+        Return an equivalent system with the :meth:`decomposition` as blocks, and the gauge matrix.
+
+        The output is as in :meth:`block_triangular_form`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialModule
+            sage: A, G = DifferentialModule.from_system({x: [[0, x], [x, 0]]}).block_diagonal_form()
+            sage: [sorted(B.diagonal()) for B in A.values()]
+            [[-x, x]]
+        """
+        whole = self.submodule([])._space.rows
+        blocks = [N._space.rows for N in self.decomposition(absolute, executor)] or [whole]
+        for rows in blocks[1:]:
+            blocks[0] = blocks[0].stack(rows)
+        return self._in_basis(blocks[0])
