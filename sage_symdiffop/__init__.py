@@ -16,6 +16,12 @@ from .arithmetic.limits import LimitError, limits
 from .arithmetic.parallel import running_on, survey
 from .arithmetic.progress import show_progress
 from .module import DifferentialModule
+from .liouvillian.brill import (
+    brill_equations,
+    is_product_of_linear_forms,
+    linear_factors,
+    products_of_linear_forms,
+)
 from .operator import DifferentialOperator
 from .ring import DifferentialOperatorRing, DifferentialOperators
 
@@ -25,7 +31,11 @@ __all__ = [
     "DifferentialOperatorRing",
     "DifferentialOperators",
     "LimitError",
+    "brill_equations",
+    "is_product_of_linear_forms",
     "limits",
+    "linear_factors",
+    "products_of_linear_forms",
     "running_on",
     "show_progress",
     "survey",

@@ -1,0 +1,221 @@
+r"""
+Irreducible groups in two and three variables, recognized from their invariants
+
+Each function takes the invariants of one low degree of an irreducible subgroup of `SL_2` or `SL_3`,
+and gives the kind of the group with a semi-invariant product of linear forms of least degree.
+The lists of groups and invariants are those of Klein and Blichfeldt, as used by Singer and Ulmer in
+*Galois groups of second and third order linear differential equations* (1993).
+
+The invariants of degree 6 in three variables are:
+
+============================  =========  =====================================
+group                         dimension  special member
+============================  =========  =====================================
+imprimitive                   1 to 4     the square of a triangle
+`SO_3`, `A_5`                 1, 2       the cube of a conic
+`F_{36}`                      2          a product of two cubics
+`G_{168}`, `A_6`, `H_{72}`    1          the sextics of Klein, Wiman, Maschke
+`SL_3`, `H_{216}`             0
+============================  =========  =====================================
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import count
+
+from sage.all import QQ, IntegerVectors, PolynomialRing, matrix
+
+from ..arithmetic.fields import embed, extend, factor
+from ..arithmetic.types import Matrix, Polynomial
+from .brill import split_members
+from .forms import (
+    bordered_hessian,
+    combination,
+    form_ring,
+    form_root,
+    hessian,
+    jacobian,
+    relations,
+    transvectant,
+)
+from .systems import points
+
+
+def _smallest_field(forms: Iterator[Polynomial]) -> Polynomial:
+    return min(forms, key=lambda form: form.base_ring().degree())
+
+
+def _powers(forms: Sequence[Polynomial]) -> Iterator[Polynomial]:
+    """The binary quartics or ternary sextics in the span whose Hessian is a power of themselves."""
+    field, n = forms[0].base_ring(), forms[0].parent().ngens()
+    for first in range(len(forms)):
+        if first == len(forms) - 1:
+            if relations([hessian(forms[first]), forms[first] ** (n - 1)]):
+                yield forms[first]
+            return
+        unknowns = PolynomialRing(field, len(forms) - first, "c")
+        ring = PolynomialRing(
+            field, [*map(str, forms[0].parent().gens()), *map(str, unknowns.gens())]
+        )
+        ratio, *weights = ring.gens()[n:]
+        member = combination([1, *weights], [ring(form) for form in forms[first:]])
+        equations: dict = {}
+        for e, c in (hessian(member, n) - ratio * member ** (n - 1)).dict().items():
+            equations.setdefault(tuple(e)[:n], {})[tuple(e)[n:]] = c
+        for larger, point in points(unknowns, [unknowns(terms) for terms in equations.values()]):
+            yield combination([1, *point[1:]], embed(list(forms[first:]), larger))
+
+
+def dihedral_lines(quartics: Sequence[Polynomial]) -> Polynomial:
+    """
+    Return a pair of lines that a binary group with these invariants of degree 4 permutes.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.groups import dihedral_lines
+        sage: X, Y = QQ['X,Y'].gens()
+        sage: dihedral_lines([(X^2 + 3*Y^2)^2])
+        X^2 + 3*Y^2
+    """
+    return form_root(_smallest_field(_powers(quartics)), 2)
+
+
+def tetrahedral_lines(octahedron: Polynomial) -> Polynomial:
+    r"""
+    Return one of the two tetrahedra inscribed in the cube that is dual to an octahedron.
+
+    ALGORITHM:
+
+    For the sextic `t`, its Hessian `W` and their Jacobian `\chi`, the relation
+    `\chi^2 - c^2 t^4 = a W^3` makes `\chi + c t^2` a cube.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.groups import tetrahedral_lines
+        sage: X, Y = QQ['X,Y'].gens()
+        sage: F = tetrahedral_lines(X*Y*(X^4 - Y^4))
+        sage: F.degree(), F.monomial_coefficient(F.lm()), F[2, 2]^2
+        (4, 1, -12)
+    """
+    cube = hessian(octahedron)
+    edges = jacobian(octahedron, cube)
+    ((a, b, _),) = relations([edges**2, octahedron**4, cube**3])
+    field, c = extend(factor(octahedron.base_ring()["t"]([b, 0, a]))[0][0])
+    return form_root(embed(edges, field) + c * embed(octahedron, field) ** 2, 3)
+
+
+def _normal_sextic(form: Polynomial) -> tuple[Polynomial, object]:
+    """
+    Scale a sextic so that it is determined up to SL3, and give its absolute invariant.
+
+    The group leaves one sextic invariant, so the fourth transvectant is a multiple of it.
+    """
+    ratio = transvectant(form, 4).lc() / form.lc()
+    if not ratio:
+        return form, 0
+    cubic = transvectant(form, 6).constant_coefficient()
+    return form * (ratio / cubic), ratio**3 / cubic**2
+
+
+def _valentiner_basis(sextic: Polynomial) -> list[Polynomial]:
+    """The invariants of degree 36."""
+    square, curve = sextic**2, hessian(sextic)
+    return [square ** (3 - k) * curve**k for k in range(4)] + [
+        sextic * bordered_hessian(sextic, curve)
+    ]
+
+
+@cache
+def _klein() -> tuple[object, object]:
+    """The absolute invariant of Klein's sextic F, and the c that makes Hess(F) + c F^2 a cube."""
+    X, Y, Z = form_ring(QQ, 3).gens()
+    quartic = X**3 * Y + Y**3 * Z + Z**3 * X
+    sextic, invariant = _normal_sextic(hessian(quartic))
+    ((a, b, _),) = relations([hessian(sextic), sextic**2, quartic**3])
+    return invariant, b / a
+
+
+@cache
+def _wiman() -> tuple[object, Sequence]:
+    """The absolute invariant of Wiman's sextic, and the coordinates of its 36 lines."""
+    X, Y, Z = form_ring(QQ, 3).gens()
+    sextic, invariant = _normal_sextic(
+        10 * (X * Y) ** 3
+        + 9 * Z * (X**5 + Y**5)
+        - 45 * (X * Y * Z) ** 2
+        - 135 * X * Y * Z**4
+        + 27 * Z**6
+    )
+    # A dihedral subgroup of order 10 fixes the line Z = 0.
+    (weights,) = relations([form(X, Y, 0) for form in _valentiner_basis(sextic)])
+    return invariant, weights
+
+
+def _catalecticant(sextic: Polynomial) -> Matrix:
+    """The matrix of the third derivatives, which are cubics."""
+    ring, cubics = sextic.parent(), [tuple(e) for e in IntegerVectors(3, 3)]
+    rows = [
+        sextic.derivative([v for v, k in zip(ring.gens(), e) for _ in range(k)]) for e in cubics
+    ]
+    return matrix(ring.base_ring(), [[row[e] for e in cubics] for row in rows])
+
+
+def _two_triangles(sextics: Sequence[Polynomial]) -> Polynomial:
+    """
+    Six lines for F36, which permutes the four triangles of a Hesse pencil in pairs.
+
+    The quotient of two catalecticants commutes with the group, and the pencil is its eigenspace of
+    dimension 2. One invariant is a quadratic form on the pencil, whose zeros are the two fixed
+    cubics; the quadratic forms apolar to it are the semi-invariants of the sign character.
+    """
+    first, second = map(_catalecticant, sextics)
+    if not second.is_invertible():
+        first, second = second, next(m for k in count() if (m := first + k * second).det())
+    action = second.solve_right(first)
+    (linear,) = [f for f, multiplicity in factor(action.charpoly()) if multiplicity == 2]
+    monomials = [sextics[0].parent().monomial(*e) for e in IntegerVectors(3, 3)]
+    A, B = (combination(v, monomials) for v in (action + linear[0]).left_kernel().basis())
+    squares = [A * A, A * B, B * B]
+    ((a, b, c, _, _),) = relations([*squares, *sextics])
+    apolar = matrix([[2 * c, -b, 2 * a]]).right_kernel().basis()
+    return _smallest_field(split_members([combination(v, squares) for v in apolar]))
+
+
+def recognize_sextics(sextics: Sequence[Polynomial]) -> tuple[str, Polynomial | None]:
+    """
+    Return the kind of a ternary group with these invariants of degree 6, and its fewest lines.
+
+    The lines are ``None`` for ``'SO3'``, which has none, and for ``'H72'``, where they are the
+    invariant of degree 9.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.groups import recognize_sextics
+        sage: X, Y, Z = QQ['X,Y,Z'].gens()
+        sage: recognize_sextics([X^6 + Y^6 + Z^6, (X*Y*Z)^2 + X^6 + Y^6 + Z^6])
+        ('imprimitive', X*Y*Z)
+        sage: kind, lines = recognize_sextics([X*Y^5 + Y*Z^5 + Z*X^5 - 5*(X*Y*Z)^2])
+        sage: kind, lines.degree()
+        ('G168', 21)
+    """
+    powers = list(_powers(sextics))
+    if triangles := [root for form in powers if (root := form_root(form, 2)) is not None]:
+        return "imprimitive", _smallest_field(iter(triangles))
+    if len(sextics) == 2:
+        if powers:
+            return "A5", next(split_members(sextics))
+        return "F36", _two_triangles(sextics)
+    if powers:
+        return "SO3", None
+    (sextic,) = sextics
+    sextic, invariant = _normal_sextic(sextic)
+    if invariant == 0:
+        return "H72", None
+    if invariant == _klein()[0]:
+        quartic = form_root(hessian(sextic) + _klein()[1] * sextic**2, 3)
+        return "G168", jacobian(quartic, sextic, bordered_hessian(quartic, sextic))
+    if invariant == _wiman()[0]:
+        return "A6", combination(_wiman()[1], _valentiner_basis(sextic))
+    raise ValueError("no irreducible subgroup of SL3 has these invariants")

@@ -1,0 +1,173 @@
+r"""
+The Riccati polynomial
+
+An equation has a Liouvillian solution exactly when it has a solution `z` whose logarithmic
+derivative `u = z'/z` is algebraic. The *Riccati polynomial* is the minimal polynomial of such a `u`
+of least degree, the constants being algebraically closed. Its roots are the lines of a
+semi-invariant product of linear forms (Singer and Ulmer, *Linear differential equations and
+products of linear forms*, 1997, Theorem 3).
+"""
+
+from __future__ import annotations
+
+import logging
+
+from sage.all import binomial, divisors
+
+from ..arithmetic.fields import embed
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Polynomial
+from ..factoring.factor import is_irreducible
+from ..factoring.first_order import exponential_classes
+from ..factoring.semisimple import lclm_decomposition, socle
+from ..local.places import ordinary_point
+from .brill import split_members
+from .classify import classify
+from .criteria import block_dimension, local_orders, possible_kinds, shows_logarithm
+from .invariants import semi_invariant_spaces
+from .transformations import untwisted_form
+from .transport import riccati_from_form, riccati_ring
+
+logger = logging.getLogger(__name__)
+
+# The largest least degree for an irreducible operator of order 1, 2 and 3.
+_LARGEST_DEGREE = {1: 1, 2: 12, 3: 36}
+# Unless told otherwise, the search at order 4 and up stops at symmetric powers of this dimension.
+_DEFAULT_DIMENSION = 130
+
+
+def _search_limit(n: int, max_degree: int | None) -> int:
+    if max_degree is not None:
+        return max(max_degree, n - 1)
+    m = n - 1
+    while binomial(n + m, m + 1) <= _DEFAULT_DIMENSION:
+        m += 1
+    return m
+
+
+def _of_degree(op: Op, m: int) -> Polynomial | None:
+    """A Riccati polynomial of degree m, if there is none of lower degree."""
+    if ("riccati", m) not in op.cache:
+        logger.info("products of linear forms among the semi-invariants of degree %s", m)
+        point, spaces = ordinary_point(op), semi_invariant_spaces
+        forms = (f for _, b in spaces(op, m, point) for f in split_members([f for f, _ in b]))
+        form = next(forms, None)
+        op.cache["riccati", m] = None if form is None else riccati_from_form(op, form, point)
+    return op.cache["riccati", m]
+
+
+def _search(op: Op, max_degree: int | None) -> Polynomial | None:
+    """The Riccati polynomial of an irreducible operator of order 4 or more."""
+    n = op.order
+    # With one singular point the projective group is connected, and a torus is reducible.
+    if len(local_orders(op)) < 2 or shows_logarithm(op):
+        return None
+    # The stabilizer of a block of dimension d has index n/d and acts irreducibly on the block.
+    bounds = [n // d * _LARGEST_DEGREE.get(d, 0) for d in divisors(block_dimension(op))]
+    bound, limit = max(bounds) if all(bounds) else None, _search_limit(n, max_degree)
+    for m in range(n, min(limit, bound or limit) + 1):
+        if (polynomial := _of_degree(op, m)) is not None:
+            return polynomial
+    if bound is not None and bound <= limit:
+        return None
+    advice = "raise max_degree to search on" if bound is None else f"max_degree={bound} decides it"
+    raise NotImplementedError(
+        f"undecided whether an irreducible factor of order {n} has Liouvillian solutions: "
+        f"logarithmic derivatives of degrees 1 to {limit} are excluded; {advice}"
+    )
+
+
+def irreducible_riccati(op: Op, max_degree: int | None = None) -> Polynomial | None:
+    """
+    Return :func:`riccati_polynomial` for an operator known to be absolutely irreducible.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: from sage_symdiffop.liouvillian.riccati import irreducible_riccati
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: irreducible_riccati((4*x*Dx^2 + 2*Dx - 1)._op("example"))
+        u^2 - 1/4/x
+    """
+    op = op.primitive()
+    if op.order == 1:
+        return riccati_ring(op)([op.coeffs[0] / op.coeffs[1], 1])
+    if op.order > 3:
+        return _search(op, max_degree)
+    if "riccati" not in op.cache:
+        polynomial = None
+        if possible_kinds(op) and (found := classify(op)).form is not None:
+            twist = embed(found.twist, found.form.base_ring())
+            form = untwisted_form(found.form, twist, found.point)
+            polynomial = riccati_from_form(op, form, found.point)
+            if polynomial is None:
+                raise ArithmeticError(f"the lines of the group {found.kind} failed the exact check")
+        op.cache["riccati"] = polynomial
+    return op.cache["riccati"]
+
+
+def higher_right_factors(op: Op) -> list[Op]:
+    """
+    Return independent irreducible right factors that span all those of order 2 or more.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: from sage_symdiffop.liouvillian.riccati import higher_right_factors
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: higher_right_factors((Dx*(Dx^2 - x))._op("example"))
+        [(1)*D^2 + (-x)]
+    """
+    op = op.primitive()
+    if "higher right factors" not in op.cache:
+        hyperexponential = sum(len(found.basis) for found in exponential_classes(op))
+        if op.order - hyperexponential < 2:
+            factors = []
+        elif op.order == 2 or (not hyperexponential and is_irreducible(op, True)):
+            factors = [op]
+        else:
+            factors = [f.descend(op.field) for f in lclm_decomposition(socle(op), True)]
+        op.cache["higher right factors"] = sorted(
+            (f for f in factors if f.order > 1), key=lambda f: (f.order, f.field.degree())
+        )
+    return op.cache["higher right factors"]
+
+
+def riccati_polynomial(op: Op, max_degree: int | None = None) -> Polynomial | None:
+    """
+    Return the monic minimal polynomial of an algebraic `y'/y` of least degree, or ``None``.
+
+    The result is in `F(x)[u]` for the constants `F` of ``op`` or an extension. ``None`` means that
+    there is no Liouvillian solution. The least degree is reached in an irreducible right factor.
+    One of order 4 or more is searched up to ``max_degree``, and ``NotImplementedError`` is raised
+    if the answer depends on higher degrees.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: from sage_symdiffop.liouvillian.riccati import riccati_polynomial
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: riccati_polynomial((Dx*(4*x*Dx^2 + 2*Dx - 1))._op("example"))
+        u^2 - 1/4/x
+    """
+    if op.order < 1:
+        return None
+    if classes := exponential_classes(op):
+        found = min(classes, key=lambda c: c.field.degree())
+        r = found.basis[0]
+        return riccati_ring(op.over(found.field))([-found.u - r.derivative() / r, 1])
+    best, undecided = None, []
+    for factor in higher_right_factors(op):
+        if best is not None and best.degree() <= factor.order:
+            break
+        try:
+            polynomial = irreducible_riccati(factor, max_degree)
+        except NotImplementedError as error:
+            undecided.append((_search_limit(factor.order, max_degree), error))
+            continue
+        if polynomial is not None and (best is None or polynomial.degree() < best.degree()):
+            best = polynomial
+    for limit, reason in undecided:
+        if best is None or best.degree() > limit + 1:
+            raise reason
+    return best

@@ -1,0 +1,213 @@
+r"""
+The Liouvillian part of a solution space
+
+The Liouvillian solutions form the largest submodule whose irreducible constituents are all
+Liouvillian. It is built from the bottom: take the sum of *all* Liouvillian irreducible right
+factors, divide by it, and repeat. One factorization would not do, since it may put a Liouvillian
+factor to the left of another kind although the two can be exchanged.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from sage.all import matrix, prod
+
+from ..arithmetic.fields import embed
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Constant, RationalFunction
+from ..constructions import lclm
+from ..factoring.equivalence import complement
+from ..factoring.first_order import ExponentialClass, exponential_classes
+from ..factoring.semisimple import socle
+from .blocks import Block
+from .riccati import higher_right_factors, irreducible_riccati
+
+
+def _annihilator(op: Op, found: ExponentialClass) -> Op:
+    ring = op.ring.change_ring(found.field)
+    return lclm(*(Op.from_list(ring, [-r.derivative(), r]) for r in found.basis)).twist(found.u)
+
+
+@dataclass
+class Layer:
+    """
+    An operator with its Liouvillian irreducible right factors.
+
+    Those of order 1 are in ``classes``, and the others in ``blocks``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: [layer.dimension() for layer in liouvillian_layers((x*Dx^3 + Dx^2)._op("example"))]
+        [2, 1]
+    """
+
+    op: Op
+    classes: list[ExponentialClass]
+    blocks: list[Block]
+
+    def dimension(self) -> int:
+        """
+        Return the number of independent solutions of these factors.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: liouvillian_layers((Dx^2 + 1)._op("example"))[0].dimension()
+            2
+        """
+        return sum(len(c.basis) for c in self.classes) + sum(b.op.order for b in self.blocks)
+
+    @cached_property
+    def _right(self) -> Op:
+        op = self.op
+        if self.dimension() == op.order:
+            return op.monic()
+        fields = {c.field for c in self.classes} | {b.op.field for b in self.blocks}
+        if fields != {op.field} and len(self.blocks) == len(higher_right_factors(op)):
+            return socle(op).over(op.field).monic()
+        parts = [_annihilator(op, c) for c in self.classes] + [b.op for b in self.blocks]
+        return lclm(*parts).monic().over(op.field)
+
+    def right_factor(self) -> Op:
+        """
+        Return the monic least common left multiple of these factors.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: liouvillian_layers((x*Dx^3 + Dx^2)._op("example"))[0].right_factor()
+            (1)*D^2
+        """
+        return self._right
+
+    def is_ordinary(self, point: Constant) -> bool:
+        """
+        Return whether the solutions of this layer and their multipliers are regular at a point.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: layer = liouvillian_layers((Dx^2 - x*Dx + 1)._op("example"))[0]
+            sage: layer.is_ordinary(0), layer.is_ordinary(1)
+            (False, True)
+        """
+        poles = [self.op.coeffs[-1], self._right.den, *(c.u.denominator() for c in self.classes)]
+        return all(f(point) for f in poles) and all(b.separates(point) for b in self.blocks)
+
+    def solves_right_factor(self) -> bool:
+        """
+        Return whether the classes and blocks solve the right factor and are enough in number.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: liouvillian_layers((Dx^2 - x*Dx + 1)._op("example"))[0].solves_right_factor()
+            True
+        """
+        right = self._right
+        return (
+            right.order == self.dimension()
+            and not any(right.twist(-c.u)(r) for c in self.classes for r in c.basis)
+            and all(block.solves(right) for block in self.blocks)
+        )
+
+    def _without(self, part: Op) -> Op:
+        """The monic factor that the other isomorphism classes make up."""
+        if part.order == self._right.order:
+            return Op(part.ring, [1])
+        return complement(self._right.over(part.field), part).monic()
+
+    def multipliers(self, found: ExponentialClass) -> list[RationalFunction]:
+        r"""
+        Return the `g_i` of the variation of constants, for the solutions `r_i h` of one class.
+
+        A solution of `R(y) = w` is the sum of `r_i h \int g_i w / h` over all classes and blocks.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (layer,) = liouvillian_layers((Dx^2)._op("example"))
+            sage: layer.classes[0].basis, layer.multipliers(layer.classes[0])
+            ([1, x], [-x, 1])
+        """
+        others = self._without(_annihilator(self.op, found)).twist(-found.u)
+        rows = [embed([others(r) for r in found.basis], found.field)]
+        while len(rows) < len(found.basis):
+            rows.append([f.derivative() for f in rows[-1]])
+        return list(matrix(rows).inverse().column(-1))
+
+    def beside_blocks(self) -> Op:
+        """
+        Return the monic operator of the hyperexponential solutions.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = (Dx - 1).lclm(4*x*Dx^2 + 2*Dx - 1)
+            sage: liouvillian_layers(L._op("example"))[0].beside_blocks()
+            (1)*D + (-1)
+        """
+        return self._without(lclm(*(b.op for b in self.blocks)).over(self.op.field))
+
+
+def liouvillian_layers(op: Op, max_degree: int | None = None) -> list[Layer]:
+    """
+    Return the layers from the right; the operator of each is the left quotient of the one before.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: [layer.op for layer in liouvillian_layers((x*Dx^2 + Dx)._op("example"))]
+        [(x)*D^2 + (1)*D, (x)*D + (1)]
+    """
+    layers, op, first = [], op.primitive(), 1
+    while op.order > 0:
+        pairs = [(f, irreducible_riccati(f, max_degree)) for f in higher_right_factors(op)]
+        blocks = []
+        for f, polynomial in pairs:
+            if polynomial is not None:
+                blocks.append(Block(f, polynomial, first).with_radicals())
+                first += f.order
+        layer = Layer(op, exponential_classes(op), blocks)
+        if not layer.dimension():
+            break
+        layers.append(layer)
+        if layer.dimension() == op.order:
+            break
+        op = (op // layer.right_factor()).primitive()
+    return layers
+
+
+def liouvillian_factor(op: Op, max_degree: int | None = None) -> Op:
+    """
+    Return the monic right factor whose solutions are exactly the Liouvillian ones.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: from sage_symdiffop.liouvillian import liouvillian_factor
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: liouvillian_factor(((Dx^2 - x)*(x*Dx^2 + Dx))._op("example"))
+        (1)*D^2 + (1/x)*D
+    """
+    layers = liouvillian_layers(op, max_degree)
+    return prod([layer.right_factor() for layer in reversed(layers)], Op(op.ring, [1])).monic()

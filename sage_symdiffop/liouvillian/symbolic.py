@@ -1,0 +1,263 @@
+r"""
+Integrals and algebraic functions in the symbolic ring
+
+Sage's own unevaluated integral cannot be evaluated at a point when it is indefinite, nor when the
+integrand is complex, and Sage has no symbolic root of a polynomial. The functions here can be
+differentiated, simplified and evaluated numerically, so that a solution that holds them can be
+substituted in its equation.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+import mpmath
+from sage.all import CC, SR, ComplexField, QQbar, factorial, function, latex, prod
+from sage.symbolic.function import BuiltinFunction
+
+from ..arithmetic.fields import symbolic
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Constant, RationalFunction
+from ..local.places import places
+
+Expression = Any
+# Bits carried beyond those asked for.
+_GUARD = 40
+
+
+def expression(f: RationalFunction, variable: Expression) -> Expression:
+    """
+    Return a polynomial or rational function at a symbolic variable, its denominator factored.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.symbolic import expression
+        sage: t = polygen(QQ)
+        sage: expression((t + 2)/(t^3 + t^2), x)
+        (x + 2)/((x + 1)*x^2)
+    """
+
+    def expanded(p: Any) -> Expression:
+        return sum((symbolic(c) * variable**k for k, c in p.dict().items()), SR.zero())
+
+    f = f.parent().fraction_field()(f)
+    bottom = f.denominator()
+    parts = [(p.monic(), k) for p, k in bottom.squarefree_decomposition()]
+    top = expanded(f.numerator() / bottom.leading_coefficient())
+    return top * prod(expanded(p) ** -k for p, k in parts)
+
+
+def _precision(parent: Any) -> int:
+    return int(parent.precision()) if hasattr(parent, "precision") else 53
+
+
+def _as_number(z: Any, parent: Any) -> Any:
+    """The complex number z at the precision of parent, and real if it is so to that precision."""
+    field = ComplexField(_precision(parent))
+    z = field(z)
+    return z.real() if abs(z.imag()) <= abs(z) * 2 ** (4 - field.precision()) else z
+
+
+class _Integral(BuiltinFunction):
+    """``integral(f, t, a, b)``, along the segment from a to b."""
+
+    def __init__(self) -> None:
+        super().__init__("path_integral", nargs=4)
+
+    def _eval_(self, f: Expression, t: Expression, a: Expression, b: Expression) -> Any:
+        return SR.zero() if SR(b - a).is_trivial_zero() else None
+
+    def _tderivative_(
+        self, f: Expression, t: Expression, a: Expression, b: Expression, diff_param: Any = None
+    ) -> Expression:
+        slope = SR(b).diff(diff_param)
+        return slope if slope.is_trivial_zero() else SR(f).subs({t: b}) * slope
+
+    def _evalf_(
+        self,
+        f: Expression,
+        t: Expression,
+        a: Any,
+        b: Any,
+        parent: Any = None,
+        algorithm: Any = None,
+    ) -> Any:
+        bits = _precision(parent)
+        field = ComplexField(bits)
+        start, step = field(a), field(b) - field(a)
+
+        def integrand(s: Any) -> Any:
+            value = field(SR(f).subs({t: start + field(str(s)) * step}).n(bits))
+            return mpmath.mpc(str(value.real()), str(value.imag()))
+
+        with mpmath.workprec(bits):
+            total = mpmath.mpc(mpmath.quad(integrand, [0, 1], method="gauss-legendre", maxdegree=5))
+            return _as_number(field(str(total.real), str(total.imag)) * step, parent)
+
+    def _print_(self, *arguments: Expression) -> str:
+        return "integral({}, {}, {}, {})".format(*arguments)
+
+    def _print_latex_(self, f: Expression, t: Expression, a: Expression, b: Expression) -> str:
+        body = rf"\left({latex(f)}\right)" if _is_sum(f) else latex(f)
+        return rf"\int_{{{latex(a)}}}^{{{latex(b)}}} {body}\,d{latex(t)}"
+
+
+def _is_sum(f: Expression) -> bool:
+    return getattr(SR(f).operator(), "__name__", "") == "add_vararg"
+
+
+_integral = _Integral()
+
+
+def integral(f: Expression, x: Expression, start: Constant) -> Expression:
+    """
+    Return the unevaluated integral of ``f`` from ``start`` to ``x``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.symbolic import integral
+        sage: F = integral(exp(x^2), x, 0); F
+        integral(e^(t^2), t, 0, x)
+        sage: F.diff(x), F.subs(x=1).n(digits=8)
+        (e^(x^2), 1.4626517)
+    """
+    taken = {str(v) for v in (*f.variables(), x)}
+    names = ["t", "s", *(f"t{k}" for k in range(len(taken)))]
+    t = SR.var(next(name for name in names if name not in taken))
+    return _integral(f.subs({x: t}), t, start, x)
+
+
+def logarithmic_derivative(f: Expression, x: Expression) -> Expression:
+    """
+    Return `f'/f`, factor by factor, so that powers and exponentials cancel.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.symbolic import logarithmic_derivative
+        sage: logarithmic_derivative(exp(x^2)*(x + 1)^(1/3), x)
+        2*x + 1/3/(x + 1)
+    """
+    name, operands = getattr(f.operator(), "__name__", str(f.operator())), f.operands()
+    if name == "mul_vararg":
+        return sum(logarithmic_derivative(g, x) for g in operands)
+    if name == "pow" and not operands[1].variables():
+        return operands[1] * logarithmic_derivative(operands[0], x)
+    return operands[0].diff(x) if name == "exp" else f.diff(x) / f
+
+
+def _step(op: Op, center: Any, values: list, h: Any) -> list:
+    """Carry the derivatives of a solution from center to center + h, by its Taylor series."""
+    field, n = h.parent(), op.order
+    t = field["t"].gen()
+    a = [t.parent()([QQbar(c) for c in f])(center + h * t) / h**i for i, f in enumerate(op.coeffs)]
+    terms = [(i, j, c) for i, f in enumerate(a) for j, c in enumerate(f) if c and (i, j) != (n, 0)]
+    c = [value * h**k / factorial(k) for k, value in enumerate(values)]
+    small, quiet = max(map(abs, c)) >> field.precision(), 0
+    while quiet <= op.degree() + n:
+        k = len(c) - n
+        known = sum(
+            b * c[k - j + i] * prod(range(k - j + 1, k - j + i + 1)) for i, j, b in terms if j <= k
+        )
+        c.append(-known / (a[n][0] * prod(range(k + 1, k + n + 1))))
+        quiet = quiet + 1 if abs(c[-1]) * len(c) ** n <= small else 0
+    return [t.parent()(c).derivative(k)(1) / h**k for k in range(n)]
+
+
+@lru_cache(maxsize=16)
+def _singular_points(op: Op) -> list:
+    factors = [place.polynomial.change_ring(QQbar) for place in places(op)[:-1]]
+    return [
+        z for f in factors for z in f.change_ring(ComplexField(300)).roots(multiplicities=False)
+    ]
+
+
+def _continued(op: Op, start: Constant, initial: tuple, end: Any, bits: int) -> tuple[Any, list]:
+    """
+    The logarithm of a solution at the end of a path, and its derivatives divided by it.
+
+    The path is the segment, bent to the left if a singular point lies on it.
+    """
+    field = ComplexField(bits + _GUARD)
+    here, end = field(start), field(end)
+    values, logarithm, singular = [field(c) for c in initial], field.zero(), _singular_points(op)
+    if any(abs(z - end) < 2**-bits for z in singular):
+        raise ValueError(f"{CC(end)} is a singular point of the equation")
+    stops = [end]
+    if any(abs(z - here) + abs(z - end) - abs(end - here) < 2**-30 for z in singular):
+        stops.insert(0, (here + end) / 2 + field(0, 1) * (end - here) / 16)
+    for stop in stops:
+        while here != stop:
+            reach = min([abs(z - here) / 3 for z in singular] + [1 / (1 + abs(here))])
+            there = (
+                stop
+                if abs(stop - here) <= reach
+                else here + reach * (stop - here) / abs(stop - here)
+            )
+            values, here = _step(op, here, values, field(there - here)), field(there)
+            logarithm, values = logarithm + values[0].log(), [v / values[0] for v in values]
+    return logarithm, values
+
+
+def root_integral(
+    op: Op, start: Constant, initial: Sequence, name: str, x: Expression
+) -> Expression:
+    """
+    Return the integral from ``start`` of the logarithmic derivative `u` of one solution.
+
+    INPUT:
+
+    - ``initial`` -- the derivatives of the solution at ``start``, in ``QQbar``, the first being 1
+    - ``name`` -- how `u` prints; the quotient `y^{(k)}/y` prints with ``_k`` appended
+
+    The derivative of `u` is taken from the Riccati equation, and its values by analytic
+    continuation, which is stable where a polynomial of high degree is not.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: from sage_symdiffop.liouvillian.symbolic import root_integral
+        sage: R, X, Dx = DifferentialOperators(QQ, 'x')
+        sage: op = (4*X*Dx^2 + 2*Dx - 1)._op("example")
+        sage: U = root_integral(op, 1, [QQbar(1), QQbar(1/2)], "u", x); U
+        integral(u(t), t, 1, x)
+        sage: U.diff(x).subs(x=4).n(digits=8)
+        0.25000000
+    """
+    op, n, initial = op.primitive(), op.order, tuple(initial)
+    label = f"{op} {start} {[str(CC(c)) for c in initial]}"
+    digest = hashlib.sha256(label.encode()).hexdigest()[:10]
+    continued = lru_cache(maxsize=64)(partial(_continued, op, start, initial))
+    dummy = "s" if str(x) == "t" else "t"
+
+    def derivative(k: int, z: Expression) -> Expression:
+        quotients = [SR.one(), *(f(z) for f in functions[1:])]
+        last = [expression(a / op.coeffs[n], z) for a in op.coeffs[:n]] if k == n - 1 else []
+        quotients.append(-sum(a * q for a, q in zip(last, quotients)))
+        return quotients[k + 1] - (quotients[1] * quotients[k] if k else 0)
+
+    def make(k: int) -> Any:
+        def value(self: Any, z: Any, parent: Any = None, algorithm: Any = None) -> Any:
+            bits = _precision(parent)
+            logarithm, values = continued(ComplexField(bits)(z), bits)
+            return _as_number(values[k] if k else logarithm, parent)
+
+        text = f"{name}_{k}({{}})" if k > 1 else f"{name}({{}})"
+        symbol = SR.symbol(name)._latex_()
+        tex = rf"{symbol}^{{[{k}]}}\left(%s\right)" if k > 1 else rf"{symbol}\left(%s\right)"
+        if not k:
+            text = f"integral({name}({dummy}), {dummy}, {start}, {{}})"
+            tex = rf"\int_{{{start}}}^{{%s}} {symbol}\left({dummy}\right)\,d{dummy}"
+        return function(
+            f"branch_{digest}_{k}",
+            nargs=1,
+            evalf_func=value,
+            derivative_func=lambda self, z, diff_param=None: derivative(k, z),
+            print_func=lambda self, z: text.format(z),
+            print_latex_func=lambda self, z: tex % latex(z),
+        )
+
+    functions = [make(k) for k in range(n)]
+    return functions[0](x)
