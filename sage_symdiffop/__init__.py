@@ -12,6 +12,7 @@ EXAMPLES::
 # Sage's modules import each other in a circle unless this one comes first.
 import sage.all  # noqa: F401
 
+from . import examples
 from .arithmetic.limits import LimitError, limits
 from .arithmetic.parallel import running_on, survey
 from .arithmetic.progress import show_progress
@@ -33,6 +34,7 @@ __all__ = [
     "LimitError",
     "brill_equations",
     "is_product_of_linear_forms",
+    "examples",
     "limits",
     "linear_factors",
     "products_of_linear_forms",

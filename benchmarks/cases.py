@@ -1,0 +1,49 @@
+"""
+Read a corpus: a folder of JSON files, each of which maps a name to a case.
+
+A case has ``coefficients``, the polynomials a_0 ... a_n in ``x`` as text, and perhaps ``field``,
+the minimal polynomial of the constant ``a``. Its other keys are the known answers.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from sage.all import QQ, NumberField, PolynomialRing, QQbar
+
+Case = dict[str, Any]
+FILES = ("papers", "factor", "groups", "kamke")
+
+
+def read_corpus(folder: Path) -> dict[str, dict[str, Case]]:
+    """Return the cases of each of ``FILES``; a missing file has none."""
+    paths = {name: folder / f"{name}.json" for name in FILES}
+    if not any(path.is_file() for path in paths.values()):
+        names = ", ".join(path.name for path in paths.values())
+        raise SystemExit(f"{folder} holds none of {names}: set CORPUS to the corpus's folder")
+    return {
+        name: json.loads(path.read_text()) if path.is_file() else {} for name, path in paths.items()
+    }
+
+
+def constant_field(case: Case) -> Any:
+    """Return QQ, or the case's number field with a complex embedding."""
+    if "field" not in case:
+        return QQ
+    modulus = PolynomialRing(QQ, "a")(case["field"])
+    return NumberField(modulus, "a", embedding=modulus.roots(QQbar, multiplicities=False)[-1])
+
+
+def coefficients(case: Case) -> list[Any]:
+    """Return a_0 ... a_n in K[x], read by Sage and not by the package under test."""
+    ring = PolynomialRing(constant_field(case), "x")
+    return [ring(text) for text in case["coefficients"]]
+
+
+def operator(case: Case) -> Any:
+    """Return a new operator, with nothing cached on it."""
+    # Imported here because ore_algebra's interpreter, which shares this file, may not have it.
+    from sage_symdiffop import DifferentialOperators
+
+    polynomials = coefficients(case)
+    return DifferentialOperators(polynomials[0].base_ring(), "x")[0](polynomials)

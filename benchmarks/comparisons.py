@@ -1,0 +1,208 @@
+"""
+The work that is timed beside other programs.
+
+A problem is plain data, so that another interpreter can read it: ``call``, ``operators`` (cases in
+the format of the corpus) and, for a power, ``m``. An answer is plain data too, equal for two
+programs that agree.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sage.all import QQ
+
+from .cases import Case, operator
+from .checks import check_factorization, check_solution, check_symmetric_power, require
+from .isolation import Job
+
+Problem = dict[str, Any]
+Corpus = dict[str, dict[str, Case]]
+
+# Every program first solves this small case, untimed, so that it has loaded the code it needs.
+WARM_UP = {"coefficients": ["-6*x-3", "10*x^2-4*x", "2*x^3+2"]}
+WARM_UP_3 = {"coefficients": ["x+7", "3", "x", "x^2+3"]}
+WARM_UP_REDUCIBLE = {"coefficients": ["-3", "-3*x+11", "5*x^2+4*x", "x^3-x^2"]}
+
+POINT, WEIGHT = 101, 7
+
+
+def fingerprint(coefficients: list[Any]) -> list[str]:
+    """Return the order of an operator, and its monic form at x = POINT and D = WEIGHT."""
+    values = [c(POINT) for c in coefficients]
+    total = sum(c * WEIGHT**i for i, c in enumerate(values)) / values[-1]
+    return [str(len(values) - 1), *map(str, total.list())]
+
+
+def warm_up(problem: Problem) -> Problem:
+    """Return a small problem of the same kind, with other operators."""
+    first, call = problem["operators"][0], problem["call"]
+    if call in ("power", "liouvillian"):
+        small = WARM_UP if len(first["coefficients"]) == 3 or "field" in first else WARM_UP_3
+    else:
+        small = WARM_UP_REDUCIBLE
+    operators = [{**first, **small}, WARM_UP][: len(problem["operators"])]
+    return {"call": call, "operators": operators, "m": 2}
+
+
+def _split(L: Any) -> Any:
+    return L.right_factor() if len(L.eigenring()) > 1 else None
+
+
+CALLS: dict[str, Callable[..., Any]] = {
+    "power": lambda m, L: L.symmetric_power(m),
+    "factor": lambda m, L: L.factor(),
+    "rational": lambda m, L: L.rational_solutions(),
+    "exponential": lambda m, L: L.exponential_solutions(),
+    "lclm": lambda m, L, M: L.lclm(M),
+    "eigenring": lambda m, L: _split(L),
+    "liouvillian": lambda m, L: L.liouvillian_solutions(),
+}
+
+
+def _answer(problem: Problem, operators: list[Any], result: Any) -> Any:
+    call, L = problem["call"], operators[0]
+    if call == "power":
+        check_symmetric_power(L, problem["m"], result)
+    if call in ("power", "lclm"):
+        return fingerprint(result.list())
+    if call == "factor":
+        return check_factorization(L, result)
+    if call == "eigenring":
+        return result is not None
+    if call == "liouvillian":
+        for y in result:
+            check_solution(L, y)
+        return bool(result)
+    if call == "rational":
+        require(all(L(y) == 0 for y in result), "a rational solution fails the equation")
+    return len(result)
+
+
+def timed_job(
+    problem: Problem, limit: float, build: Callable, calls: dict, answer: Callable
+) -> Job:
+    """Return the job of a Python package, given its ``calls`` and how to ``build`` an operator."""
+    call = calls[problem["call"]]
+
+    def prepare() -> list[Any]:
+        small = warm_up(problem)
+        call(small["m"], *map(build, small["operators"]))
+        return [build(case) for case in problem["operators"]]
+
+    def compute(operators: list[Any]) -> Any:
+        return call(problem.get("m"), *operators)
+
+    return Job(prepare, compute, lambda data, result: answer(problem, data, result), limit)
+
+
+def our_job(problem: Problem, limit: float) -> Job:
+    """Return the job that solves a problem with this package, and checks the answer."""
+    return timed_job(problem, limit, operator, CALLS, _answer)
+
+
+def _named(corpus: Corpus, name: str) -> Case:
+    """Look a case up; ``A4^6`` stands for a symmetric power."""
+    base, _, m = name.partition("^")
+    case = {**corpus["factor"], **corpus["papers"]}[base]
+    if not m:
+        return case
+    power = operator(case).symmetric_power(int(m))
+    return {"coefficients": [str(QQ["x"](c)) for c in power.list()]}
+
+
+def _powers(*rows: str) -> Callable[[Corpus], dict[str, Problem]]:
+    pairs = [row.split("^") for row in rows]
+    return lambda corpus: {
+        f"{name}^{m}": {"call": "power", "operators": [corpus["papers"][name]], "m": int(m)}
+        for name, m in pairs
+    }
+
+
+def _listed(call: str, *rows: str) -> Callable[[Corpus], dict[str, Problem]]:
+    return lambda corpus: {
+        row: {"call": call, "operators": [_named(corpus, name) for name in row.split(", ")]}
+        for row in rows
+    }
+
+
+def _whole(call: str, file: str, order: int = 0) -> Callable[[Corpus], dict[str, Problem]]:
+    return lambda corpus: {
+        name: {"call": call, "operators": [case]}
+        for name, case in corpus[file].items()
+        if order in (0, len(case["coefficients"]) - 1)
+    }
+
+
+@dataclass
+class Comparison:
+    """A list of problems; ``target`` is the ratio that is aimed at against the first peer."""
+
+    title: str
+    peers: tuple[str, ...]
+    target: int
+    problems: Callable[[Corpus], dict[str, Problem]]
+
+
+ORE, FRICAS, MAXIMA = "ore_algebra", "FriCAS", "Maxima"
+
+COMPARISONS = {
+    "power-2": Comparison(
+        "Symmetric powers, order 2", (ORE, FRICAS), 100, _powers("D2^20", "A4^20", "D2^40")
+    ),
+    "power-3": Comparison(
+        "Symmetric powers, order 3 and up",
+        (ORE, FRICAS),
+        20,
+        _powers("F36^6", "G168^6", "G168^10", "Lt^4", "Lt^5", "PSL3^2", "Ex1^4"),
+    ),
+    "power-field": Comparison(
+        "Symmetric powers over number fields",
+        (FRICAS, ORE),
+        100,
+        _powers("Lsqrt-222^6", "Lsqrt-222^12", "Lsqrt2^3", "Lsqrt2^4"),
+    ),
+    "factor": Comparison("Factoring", (ORE,), 10, _whole("factor", "factor")),
+    "rational": Comparison(
+        "Rational solutions",
+        (ORE,),
+        3,
+        _listed(
+            "rational",
+            *("A4^12", "D2^8", "D3^6", "G168^6", "Lt^3", "fcc6", "walk-10-0-1"),
+            *("kummer-degree-200", "exponent-972", "laguerre-30"),
+        ),
+    ),
+    "exponential": Comparison(
+        "Exponential solutions",
+        (ORE,),
+        3,
+        _listed(
+            "exponential",
+            *("two-square-roots", "quartic-period", "laguerre-30", "euler-3", "airy*euler"),
+            *("sym4(A4)", "sym4(D2)", "fcc4", "walk-5-0-1", "walk-18-0-1"),
+        ),
+    ),
+    "lclm": Comparison(
+        "Least common left multiples",
+        (ORE,),
+        3,
+        _listed(
+            "lclm",
+            *("D2, D3", "G168, F36", "Lt, Ex1", "PSL3, G168", "fcc3, fcc4", "fcc4, fcc5"),
+            "chebyshev-8, quintic",
+        ),
+    ),
+    "eigenring": Comparison(
+        "Splitting by the eigenring",
+        (ORE,),
+        3,
+        _listed(
+            "eigenring",
+            *("lclm(airy,bessel0)", "airy*airy", "two-square-roots", "D2^2", "G168", "fcc3", "A4"),
+        ),
+    ),
+    "kamke": Comparison(
+        "Kamke's equations of order 2", (MAXIMA,), 3, _whole("liouvillian", "kamke", order=2)
+    ),
+}

@@ -1,0 +1,154 @@
+"""
+Run each case in a forked process, with a time limit.
+
+A case can then hang or crash without harming the others, and it never finds an answer that an
+earlier case left in a cache.
+"""
+
+import contextlib
+import gc
+import os
+import resource
+import signal
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, Pipe, wait
+from typing import Any
+
+# Preparing a case and checking its answer are not timed, but must end too.
+UNTIMED_LIMIT = 300.0
+
+
+class WrongAnswer(Exception):
+    """An answer failed its check."""
+
+
+@dataclass
+class Job:
+    """``finish(data, compute(data))`` for ``data = prepare()``; only ``compute`` is timed."""
+
+    prepare: Callable[[], Any]
+    compute: Callable[[Any], Any]
+    finish: Callable[[Any, Any], Any]
+    limit: float
+
+
+@dataclass
+class Outcome:
+    """
+    How a job ended: ``status`` is right, wrong, undecided, timed-out or error, and ``value`` is
+    what ``finish`` returned, or else the reason.
+    """
+
+    status: str
+    value: Any = None
+    seconds: float = 0.0
+    megabytes: float = 0.0
+
+
+def _peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _work(job: Job, pipe: Connection) -> None:
+    """Each stage first sends the outcome that holds should the timer kill the process in it."""
+
+    def stage(limit: float, if_killed: Outcome) -> None:
+        pipe.send(if_killed)
+        # The default action of the signal also ends compiled code that never polls for it.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_REAL, limit)
+
+    seconds = megabytes = 0.0
+    value: Any
+    try:
+        stage(max(UNTIMED_LIMIT, job.limit), Outcome("timed-out", "while preparing"))
+        data = job.prepare()
+        stage(job.limit, Outcome("timed-out", f"no answer in {job.limit:g} s", job.limit))
+        start = time.perf_counter()
+        try:
+            answer = job.compute(data)
+        finally:
+            seconds, megabytes = time.perf_counter() - start, _peak_megabytes()
+        stage(UNTIMED_LIMIT, Outcome("timed-out", "while checking", seconds, megabytes))
+        status, value = "right", job.finish(data, answer)
+    except WrongAnswer as error:
+        status, value = "wrong", str(error)
+    except NotImplementedError as error:
+        status, value = "undecided", str(error)
+    except Exception:
+        status, value = "error", traceback.format_exc(limit=-4)
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    pipe.send(Outcome(status, value, seconds, megabytes))
+
+
+def _start(job: Job) -> tuple[Connection, int]:
+    reader, writer = Pipe(duplex=False)
+    sys.stdout.flush()
+    pid = os.fork()
+    if pid == 0:
+        code = 1
+        try:
+            os.setpgid(0, 0)
+            # Sage's interfaces to other programs belong to the parent.
+            if interfaces := sys.modules.get("sage.interfaces.quit"):
+                interfaces.invalidate_all()
+            _work(job, writer)
+            code = 0
+        finally:
+            os._exit(code)
+    writer.close()
+    return reader, pid
+
+
+def _kill_group(pid: int) -> None:
+    """End a case together with the programs that it started."""
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.killpg(pid, signal.SIGKILL)
+
+
+def run_jobs(jobs: Iterable[Job], processes: int = 1) -> Iterator[tuple[int, Outcome]]:
+    """Yield the index and the outcome of each job as it ends, ``processes`` running at a time."""
+    # Otherwise a child's first garbage collection would copy all of the parent's memory.
+    gc.freeze()
+    waiting = enumerate(jobs)
+    running: dict[Any, tuple[int, int]] = {}
+    latest: dict[int, Outcome] = {}
+    try:
+        while True:
+            while len(running) < processes and (item := next(waiting, None)):
+                reader, pid = _start(item[1])
+                running[reader] = item[0], pid
+            if not running:
+                return
+            wait(list(running), timeout=0.05)
+            for reader, (index, pid) in list(running.items()):
+                # Its own children may hold the pipe open, so the end of file is not waited for.
+                ended, status = os.waitpid(pid, os.WNOHANG)
+                with contextlib.suppress(EOFError):
+                    while reader.poll():
+                        latest[index] = reader.recv()
+                if not ended:
+                    time.sleep(0.001)
+                    continue
+                _kill_group(pid)
+                reader.close()
+                del running[reader]
+                code = os.waitstatus_to_exitcode(status)
+                if code not in (0, -signal.SIGALRM):
+                    latest[index] = Outcome("error", f"the process died with code {code}")
+                yield index, latest.pop(index)
+    finally:
+        gc.unfreeze()
+        for _, pid in running.values():
+            _kill_group(pid)
+
+
+def run_all(jobs: Iterable[Job], processes: int = 1) -> list[Outcome]:
+    """Return the outcomes in the order of the jobs."""
+    outcomes = dict(run_jobs(jobs, processes))
+    return [outcomes[i] for i in range(len(outcomes))]
