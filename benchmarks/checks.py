@@ -5,10 +5,13 @@ Each raises :class:`WrongAnswer`. Operators are lists of coefficients a_0 ... a_
 """
 
 import random
+from collections.abc import Callable
 from itertools import count
 from typing import Any
 
-from sage.all import GF, QQ, PolynomialRing, lcm, next_prime
+from sage.all import GF, QQ, SR, ComplexField, PolynomialRing, lcm, next_prime
+from sage.symbolic.function import SymbolicFunction
+from sage.symbolic.integration.integral import definite_integral
 
 from .isolation import WrongAnswer
 
@@ -134,6 +137,34 @@ def check_symmetric_power(L: Any, m: int, S: Any) -> None:
     require(not image.truncate(known), f"the result does not annihilate y^{m}")
 
 
+def _subexpressions(expression: Any, wanted: Callable[[Any], bool]) -> set[Any]:
+    """Return the outermost subexpressions whose operator is wanted."""
+    if wanted(expression.operator()):
+        return {expression}
+    return set().union(*(_subexpressions(e, wanted) for e in expression.operands()))
+
+
 def check_solution(L: Any, y: Any) -> None:
-    """Check a Liouvillian solution."""
+    """
+    Check a Liouvillian solution by its own exact proof, and its formula by substitution.
+
+    The formula is differentiated symbolically and evaluated with 400 bits, a definite integral
+    taking an arbitrary value. One that names the roots of a polynomial cannot be evaluated.
+    """
     require(y.verify(), f"{y} is not a solution")
+    formula, x = SR(y), SR.var("x")
+    if _subexpressions(formula, lambda f: isinstance(f, SymbolicFunction)):
+        return
+    derivatives = [formula]
+    for _ in range(L.order()):
+        derivatives.append(derivatives[-1].derivative(x))
+    integrals = set().union(
+        *(_subexpressions(f, lambda f: f is definite_integral) for f in derivatives)
+    )
+    values = {integral: QQ(k + 3) / 7 for k, integral in enumerate(sorted(integrals, key=str))}
+    C = ComplexField(400)
+    point = C(QQ(37) / 101, QQ(23) / 59)
+    terms = [a(point) * C(f.subs(values).subs({x: point})) for a, f in zip(L.list(), derivatives)]
+    require(C(formula.subs(values).subs({x: point})), f"the solution {y} is zero")
+    scale = sum(map(abs, terms)) + 1e-60
+    require(abs(sum(terms)) < 1e-30 * scale, f"the formula {y} does not satisfy the equation")

@@ -18,7 +18,7 @@ from .operator import DifferentialOperator
 def _show(label: str, value: object) -> None:
     text = str(value)
     if len(text) > 560:
-        text = f"{text[:300]} ... [{len(text)} characters in all] ... {text[-150:]}"
+        text = f"{text[:140]} ... [{len(text)} characters in all] ... {text[-40:]}"
     print(textwrap.fill(f"{label} {text}", 100, initial_indent="  ", subsequent_indent="      "))
 
 
@@ -32,7 +32,8 @@ def _symmetric_power() -> None:
     L = examples.Lt()
     S = L.symmetric_power(5)
     _show("L =", L)
-    _show("Sym^5 L =", S)
+    degree = max(c.numerator().degree() for c in S.list())
+    _show(f"Sym^5 L, of order {S.order()} and degree {degree} =", S)
     _check("the order is 21", S.order() == 21)
     # A series solution at the ordinary point -1, by Picard's iteration.
     t = PowerSeriesRing(QQ, "t", default_prec=60).gen()

@@ -37,6 +37,7 @@ from .papers import (
     bronstein_mulders_weil,
     singer_ulmer,
     van_hoeij,
+    wu,
 )
 
 __all__ = [
@@ -66,4 +67,5 @@ __all__ = [
     "singer_ulmer",
     "van_hoeij",
     "whittaker",
+    "wu",
 ]

@@ -11,8 +11,9 @@ Each function returns a new object, typed as its source prints it:
 - Berman, *Computing Galois groups for certain classes of ordinary differential equations* (2001).
 """
 
-from sage.all import QQ, QuadraticField, prod
+from sage.all import QQ, PolynomialRing, QuadraticField, matrix, prod
 
+from ..module import DifferentialModule
 from ..operator import DifferentialOperator
 from ..ring import DifferentialOperators
 
@@ -263,3 +264,19 @@ def berman() -> DifferentialOperator:
     """
     _, x, Dx = DifferentialOperators(QQ, "x")
     return (Dx - 2 * x) ** 2
+
+
+def wu() -> DifferentialModule:
+    r"""
+    Return the module over `\QQ(x, y)` of Wu, section 4.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import examples
+        sage: examples.wu().dimension()
+        3
+    """
+    x, y = PolynomialRing(QQ, ["x", "y"]).gens()
+    Bx = matrix([[0, -y / x, -1], [-4, (2 - x * y) / x, -(2 + x * y) / y], [0, y**2 / x, y]])
+    By = matrix([[0, -1, -x / y], [0, -(2 + x * y) / y, (2 * x - x**2 * y) / y**2], [-4, y, x]])
+    return DifferentialModule({x: Bx / 4, y: By / 4})
