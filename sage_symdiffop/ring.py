@@ -34,7 +34,7 @@ from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
 from .arithmetic import fields
-from .arithmetic.derivations import Derivation, tower
+from .arithmetic.derivations import Derivation, coerces, tower
 from .arithmetic.types import Ring
 from .arithmetic.user_fields import user_field
 from .operator import DifferentialOperator
@@ -178,8 +178,7 @@ class DifferentialOperatorRing(OrePolynomialRing):
             if base.has_coerce_map_from(P.base_ring()):
                 return True
             return base.is_field() and self._holds_constants_of(P)
-        connecting = base.coerce_map_from(P)
-        return None if connecting is None else self.coerce_map_from(base) * connecting
+        return self.coerce_map_from(base) * base.coerce_map_from(P) if coerces(P, base) else None
 
     def construction(self) -> tuple[Any, Ring]:
         """
@@ -350,7 +349,7 @@ def _is_scalar(c: Any, base: Ring) -> bool:
     ring = c.parent() if hasattr(c, "parent") else None
     if not isinstance(ring, Parent) or ring is SR or ring not in Rings():
         return False
-    if base.has_coerce_map_from(ring):
+    if coerces(ring, base):
         return True
     if ring.characteristic() != 0:
         raise ValueError(f"the characteristic must be 0, and that of {ring} is not")

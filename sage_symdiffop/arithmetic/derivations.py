@@ -14,6 +14,7 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 
+from .fields import is_number_field
 from .types import Ring
 
 
@@ -36,6 +37,23 @@ def tower(ring: Ring) -> tuple[list[Any], Ring]:
             ring = ring.base_ring()
         else:
             return variables, ring
+
+
+def coerces(source: Any, target: Ring) -> bool:
+    """
+    Return whether ``source`` coerces into ``target``.
+
+    Sage claims a coercion from every number field into every fraction field, and then fails.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.derivations import coerces
+        sage: [coerces(K, QQ['x'].fraction_field()) for K in (ZZ, QuadraticField(2))]
+        [True, False]
+    """
+    if is_number_field(source) and isinstance(target, FractionField_generic):
+        return tower(target)[1].fraction_field().has_coerce_map_from(source)
+    return target.has_coerce_map_from(source)
 
 
 def _partial(f: Any, name: str) -> Any:

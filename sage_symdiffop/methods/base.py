@@ -10,7 +10,7 @@ from sage.all import QQ, SR, ZZ, PolynomialRing
 from sage.structure.element import coercion_model
 
 from ..arithmetic import fields
-from ..arithmetic.derivations import tower
+from ..arithmetic.derivations import coerces, tower
 from ..arithmetic.ore import Op
 from ..arithmetic.types import RationalFunction
 from ..arithmetic.user_fields import user_field
@@ -87,7 +87,7 @@ class MethodsBase:
         parent = f.parent() if hasattr(f, "parent") else ZZ if isinstance(f, int) else None
         if parent is None or parent is SR:
             return self._import(ring.over_fractions()(f))
-        if functions.has_coerce_map_from(parent):
+        if coerces(parent, functions):
             return ring._constants.inward(functions(f)) if ring._is_standard else functions(f)
         variables, K = tower(parent)
         name = functions.variable_name()

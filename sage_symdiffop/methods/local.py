@@ -1,9 +1,167 @@
 """
-The methods of an operator for the topic "local".
+Singularities, exponents and formal solutions of an operator.
 """
 
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import AA, SR, ZZ, Infinity, QQbar
+from sage.rings.infinity import AnInfinity
+
+from ..arithmetic import fields
+from ..arithmetic.limits import limits
+from ..arithmetic.ore import Op
+from ..local import newton, results
+from ..local.formal import has_logarithm
+from ..local.indicial import indicial, is_regular_singular
+from ..local.places import Place, places
 from .base import MethodsBase
 
 
 class LocalMethods(MethodsBase):
-    pass
+    """
+    The methods of an operator that look at one point.
+
+    The point ``p`` is a constant or algebraic number, an irreducible polynomial (standing for one
+    of its roots), or ``Infinity``. The local parameter ``z`` is ``x - p``, and ``1/x`` at infinity.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: L = (x^2 + 1)*Dx - 1
+        sage: L.generalized_exponents(x^2 + 1), L.generalized_exponents(-I)
+        ([-1/2*I], [1/2*I])
+    """
+
+    def _at(self, p: Any, call: str) -> tuple[Op, Place]:
+        """Return this operator over a field that holds the point ``p``, and the place."""
+        op = self._op(call)
+        parent = p.parent() if hasattr(p, "parent") else None
+        if isinstance(p, AnInfinity) or parent is SR and p.is_infinity():
+            return op, Place(op.ring, None)
+        if parent in (AA, QQbar) or parent is SR and not p.variables():
+            try:
+                f = op.ring.change_ring((found := fields.adjoin(op.field, QQbar(p)))[0])(found[1])
+            except (TypeError, ValueError):
+                raise ValueError(f"the point {p} is not an algebraic number") from None
+        else:
+            f = self._import(p)
+            if f.denominator().degree() > 0:
+                raise ValueError(f"a point is a constant, a polynomial or Infinity, not {p}")
+            f = f.numerator() // f.denominator()
+        op = op.over(f.base_ring())
+        if f.degree() <= 0:
+            return op, Place(op.ring, op.ring.gen() - f)
+        if fields.factor(f) != [(f.monic(), 1)]:
+            raise ValueError(f"the polynomial {p} is not irreducible, so it names no single point")
+        return op, Place(op.ring, f.monic())
+
+    def singularities(self, apparent: bool = True) -> list[Any]:
+        """
+        Return the singular points: monic irreducible polynomials, then ``Infinity`` if it is one.
+
+        With ``apparent=False``, those where all solutions are holomorphic are left out.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = x*(x^2 + 1)*Dx - x - 1
+            sage: L.singularities(), L.singularities(apparent=False)
+            ([x, x^2 + 1], [x^2 + 1])
+            sage: (Dx^2).singularities()
+            [+Infinity]
+        """
+        op = self._op("singularities", parameters=apparent)
+        found = places(op)
+        if op.pullback(1 / op.ring.gen()).coeffs[-1][0]:
+            found.pop()
+        if not apparent:
+            found = [place for place in found if not _is_holomorphic(op, place)]
+        return [Infinity if p.is_infinite else self._export(p.polynomial) for p in found]
+
+    def is_regular_singular(self, p: Any) -> bool:
+        """
+        Return whether ``p`` is an ordinary point or a regular singularity.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: [(x*Dx^2 + Dx + x).is_regular_singular(p) for p in (0, Infinity)]
+            [True, False]
+        """
+        return is_regular_singular(*self._at(p, "is_regular_singular"))
+
+    def is_fuchsian(self) -> bool:
+        """
+        Return whether all singularities are regular.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (x*Dx - 1).is_fuchsian(), (Dx - 1).is_fuchsian()
+            (True, False)
+        """
+        op = self._op("is_fuchsian", parameters=True)
+        return all(is_regular_singular(op, place) for place in places(op))
+
+    def newton_polygon(self, p: Any) -> list[newton.Edge]:
+        r"""
+        Return the edges at ``p`` as pairs of a slope and a polynomial, by increasing slope.
+
+        The degree of the polynomial is the length of the edge. For slope 0 it is the indicial
+        polynomial; for slope `s` its roots are the coefficients of `z^{-s}` in the exponents.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (x*Dx^2 + (1 - x)*Dx - 1/3).newton_polygon(Infinity)
+            [Edge(slope=0, polynomial=T - 1/3), Edge(slope=1, polynomial=T + 1)]
+        """
+        found = newton.edges(newton.euler_form(*self._at(p, "newton_polygon")))
+        return [newton.Edge(slope, self._export(f)) for slope, f in found]
+
+    def generalized_exponents(self, p: Any) -> list[results.GeneralizedExponent]:
+        """
+        Return the generalized exponents at ``p``, as many as the order, with repetitions.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = x*Dx^2 + Dx + x
+            sage: L.generalized_exponents(0), L.generalized_exponents(Infinity)
+            ([0, 0], [-I/z + 1/2, I/z + 1/2])
+        """
+        op, place = self._at(p, "generalized_exponents")
+        return results.all_exponents(op, place, self._op("exponents").field, self._export)
+
+    def series_solutions(self, p: Any = 0, prec: Any = 10) -> list[results.FormalSolution]:
+        """
+        Return a basis of formal solutions at ``p``, with logarithms and exponential parts.
+
+        Solutions whose exponents differ by integers are written with the least of them in front,
+        and known up to ``z^prec`` from there, or further if it takes that to tell them apart.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (2*x*Dx^2 + Dx - 1).series_solutions(0, 3)
+            [1 + x + 1/6*x^2 + O(x^3), sqrt(x)*(1 + 1/3*x + 1/30*x^2 + O(x^3))]
+        """
+        if prec not in ZZ or prec < 1:
+            raise ValueError(f"the precision must be a positive integer, not {prec}")
+        limits.check("exponent", ZZ(prec), "the precision")
+        op, place = self._at(p, "series_solutions")
+        return results.all_solutions(op, place, int(prec), self._op("series").field, self._export)
+
+
+def _is_holomorphic(op: Op, place: Place) -> bool:
+    found = fields.roots(indicial(op, place).rational)
+    return len([e for e in found if e in ZZ and ZZ(e) >= 0]) == op.order and not has_logarithm(op, place)

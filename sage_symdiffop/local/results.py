@@ -1,0 +1,318 @@
+r"""
+Generalized exponents and formal solutions as users get them: all conjugates written out.
+
+The local parameter `z` is `x - p` at a finite point and `1/x` at infinity. Constants that lie in
+the operator's field are given there, and all others in ``QQbar``.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import total_ordering
+from math import factorial
+from typing import Any
+
+from sage.all import QQ, SR, PowerSeriesRing, QQbar, exp, latex, log
+from sage.structure.sage_object import SageObject
+
+from ..arithmetic import fields
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Constant, Field
+from ..arithmetic.user_fields import user_field
+from .exponents import Family, families
+from .formal import formal_solutions
+from .places import Place
+
+
+def _symbolic(c: Any) -> Any:
+    K = c.parent()
+    if K is not QQbar:
+        return fields.symbolic(user_field(K).inward(c))
+    if c.degree() > 2:
+        return SR(c)
+    return fields.symbolic(fields.adjoin(QQ, c)[1])
+
+
+def _algebraic(c: Any) -> Any:
+    return QQbar(c if c.parent() is QQbar else user_field(c.parent()).inward(c))
+
+
+@total_ordering
+class GeneralizedExponent(SageObject):
+    r"""
+    The polynomial `e` in a root of `1/z` for a formal solution `\exp(\int e\, dz/z)(1 + \dots)`.
+
+    At a regular singularity it is a constant, and compares equal to that constant.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: (Dx^2 - x).generalized_exponents(Infinity)
+        [-1/z^(3/2) + 1/4, 1/z^(3/2) + 1/4]
+        sage: (x^2*Dx^2 + x*Dx + x^2 - 1/9).generalized_exponents(0) == [-1/3, 1/3]
+        True
+    """
+
+    def __init__(self, constant: Constant, polar: dict[Any, Constant]) -> None:
+        self._constant, self._polar = constant, polar
+
+    def constant(self) -> Constant:
+        """
+        Return the constant term.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.local.results import GeneralizedExponent
+            sage: GeneralizedExponent(1/4, {-3/2: 1/1}).constant()
+            1/4
+        """
+        return self._constant
+
+    def polar_part(self) -> dict[Any, Constant]:
+        """
+        Return the dictionary from the negative powers of ``z`` to their coefficients.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.local.results import GeneralizedExponent
+            sage: GeneralizedExponent(1/4, {-3/2: 1/1}).polar_part()
+            {-3/2: 1}
+        """
+        return dict(self._polar)
+
+    def slope(self) -> Constant:
+        """
+        Return the degree in ``1/z``, which is a slope of the Newton polygon.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.local.results import GeneralizedExponent
+            sage: GeneralizedExponent(1/4, {-3/2: 1/1}).slope()
+            3/2
+        """
+        return -min(self._polar, default=QQ.zero())
+
+    def _key(self) -> tuple[Any, ...]:
+        terms = [*sorted(self._polar.items()), (0, self._constant)]
+        return tuple((-k, _algebraic(c)) for k, c in terms)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, GeneralizedExponent):
+            return self._key() == other._key()
+        return not self._polar and bool(self._constant == other)
+
+    def __lt__(self, other: Any) -> bool:
+        if not isinstance(other, GeneralizedExponent):
+            other = GeneralizedExponent(QQbar(other), {})
+        return self._key() < other._key()
+
+    def __hash__(self) -> int:
+        return hash(QQ(self._constant) if self._constant in QQ else len(self._polar))
+
+    def _algebraic_(self, field: Any) -> Any:
+        if self._polar:
+            raise TypeError(f"the exponent {self} is not a constant")
+        return field(_algebraic(self._constant))
+
+    def _rational_(self) -> Constant:
+        return QQ(self._algebraic_(QQbar))
+
+    def _symbolic_(self, ring: Any = SR) -> Any:
+        terms = (_symbolic(c) * SR.var("z") ** k for k, c in self._polar.items())
+        return sum(terms, _symbolic(self._constant))
+
+    def _repr_(self) -> str:
+        return repr(self._symbolic_())
+
+    def _latex_(self) -> str:
+        return str(latex(self._symbolic_()))
+
+
+class FormalSolution(SageObject):
+    r"""
+    A truncated solution `\exp(\int e\, dz/z) \sum_l s_l \log(z)^l`, with series `s_l` in `z^{1/r}`.
+
+    ``SR(y)`` is the truncation as an expression in `x`.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: (x*Dx^2 + Dx + x).series_solutions(0, 4)
+        [1 - 1/4*x^2 + O(x^4), 1/4*x^2 + O(x^4) + (1 - 1/4*x^2 + O(x^4))*log(x)]
+        sage: y = (Dx^2 - x).series_solutions(Infinity, 2)[1]; y
+        e^(-2/3/z^(3/2))*z^(1/4)*(1 - 5/48*z^(3/2) + O(z^2)), z = 1/x
+    """
+
+    def __init__(
+        self, parameter: Any, exponent: GeneralizedExponent, ramification: int, series: list[Any]
+    ) -> None:
+        self._parameter, self._exponent = parameter, exponent
+        self._ramification, self._series = ramification, series
+
+    def exponent(self) -> GeneralizedExponent:
+        """
+        Return ``e``; it is the least exponent of all that differ from it by a power of the root.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (3*x*Dx - 1).series_solutions(0, 2)[0].exponent()
+            1/3
+        """
+        return self._exponent
+
+    def ramification(self) -> int:
+        """
+        Return ``r``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 - x).series_solutions(Infinity, 2)[0].ramification()
+            2
+        """
+        return self._ramification
+
+    def log_degree(self) -> int:
+        """
+        Return the highest power of the logarithm in the whole solution.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: [y.log_degree() for y in (x*Dx^2 + Dx).series_solutions(0, 2)]
+            [0, 1]
+        """
+        return len(self._series) - 1
+
+    def series(self, l: int = 0) -> Any:
+        """
+        Return the power series that multiplies ``log(z)^l``; its variable is the root of ``z``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: [y.series() for y in (Dx^2 + 1).series_solutions(0, 4)]
+            [1 - 1/2*x^2 + O(x^4), x - 1/6*x^3 + O(x^4)]
+        """
+        if l < 0:
+            raise ValueError("the power of the logarithm must not be negative")
+        first = self._series[0]
+        return self._series[l] if l < len(self._series) else first.parent().zero().O(first.prec())
+
+    def _front(self, z: Any) -> list[Any]:
+        polar = sum((_symbolic(c) * z**k / k for k, c in self._exponent._polar.items()), SR.zero())
+        return [exp(polar), z ** _symbolic(self._exponent.constant())]
+
+    def _symbolic_(self, ring: Any = SR) -> Any:
+        z, r = self._parameter, self._ramification
+        total = sum(
+            _symbolic(c) * z ** QQ((k, r)) * log(z) ** l
+            for l, s in enumerate(self._series)
+            for k, c in s.dict().items()
+        )
+        return SR.one().mul(*self._front(z), SR(total))
+
+    def _write(self, show: Callable[[Any], str], group: str, times: str) -> str:
+        plain = self._parameter.is_symbol()
+        z, r, parts = self._parameter if plain else SR.var("z"), self._ramification, []
+        for l, s in enumerate(self._series):
+            terms = [show(_symbolic(c) * z ** QQ((k, r))) for k, c in sorted(s.dict().items())]
+            text = " + ".join([*terms, "O" + group % show(z ** QQ((s.prec(), r)))])
+            text = text.replace("+ -", "- ")
+            parts.append(group % text + times + show(log(z) ** l) if l else text)
+        text, front = " + ".join(parts), [show(f) for f in self._front(z) if not f.is_trivially_equal(1)]
+        text = times.join([*front, group % text]) if front else text
+        return text if plain else f"{text}, z = {show(self._parameter)}"
+
+    def _repr_(self) -> str:
+        return self._write(repr, "(%s)", "*")
+
+    def _latex_(self) -> str:
+        return self._write(lambda f: str(latex(f)), r"\left(%s\right)", " ")
+
+
+_Export = Callable[[Constant], Constant]
+# Maps the coefficient of t^k to that of z^(k/r) in one conjugate.
+_Conjugation = Callable[[Constant, int], Constant]
+
+
+def _conjugations(family: Family, place: Place, K: Field, export: _Export) -> Iterator[_Conjugation]:
+    F, r = family.field, family.branch.ramification
+    for phi in fields.conjugate_embeddings(F, place.field):
+        scale = phi(fields.embed(family.branch.scale, F))
+        for w in QQbar(~scale).nth_root(r, all=True) if r > 1 else [QQ.one()]:
+
+            def conjugation(c: Constant, k: int, phi: Any = phi, w: Any = w) -> Constant:
+                power = w**k
+                if power in QQ and (F is K or c in QQ):
+                    return export(fields.embed(c * QQ(power), K))
+                return QQbar(phi(c)) * power
+
+            yield conjugation
+
+
+def _exponent(family: Family, offset: int, conjugation: _Conjugation) -> GeneralizedExponent:
+    r, polar = family.branch.ramification, fields.embed(family.branch.polar, family.field)
+    terms = {QQ((-k, r)): conjugation(c, -k) for k, c in enumerate(polar, 1) if c}
+    return GeneralizedExponent(conjugation(family.constant + QQ((offset, r)), 0), terms)
+
+
+def all_exponents(op: Op, place: Place, K: Field, export: _Export) -> list[GeneralizedExponent]:
+    """
+    Return the exponents at the root of ``place``, in order; ``export`` writes constants of ``K``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: (x^2*Dx^2 + x*Dx - 2).generalized_exponents(0)  # indirect doctest
+        [-sqrt(2), sqrt(2)]
+    """
+    return sorted(
+        _exponent(family, offset, conjugation)
+        for family in families(op, place)
+        for conjugation in _conjugations(family, place, K, export)
+        for offset, multiplicity in family.offsets.items()
+        for _ in range(multiplicity)
+    )
+
+
+def all_solutions(op: Op, place: Place, prec: int, K: Field, export: _Export) -> list[FormalSolution]:
+    """
+    Return a formal basis at the root of ``place``, up to ``z^prec`` past each family's exponent.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: (Dx - 1).series_solutions(2, 3)  # indirect doctest
+        [1 + z + 1/2*z^2 + O(z^3), z = x - 2]
+    """
+    x = SR.var(op.ring.variable_name())
+    z = 1 / x if place.is_infinite else x - fields.symbolic(place.root)
+    found = []
+    for family in families(op, place):
+        r = family.branch.ramification
+        name = "t" if r > 1 else str(x) if z.is_symbol() else "z"
+        length = max(r * prec, max(family.offsets) + 1)
+        solutions = formal_solutions(family, length)
+        for conjugation in _conjugations(family, place, K, export):
+            for terms in solutions:
+                start = next(k for k, c in enumerate(terms) if c)
+                # The first term stays 1 when the root of z changes.
+                table = [
+                    [conjugation(c[l], k - start) / factorial(l) if l < len(c) else 0 for k, c in enumerate(terms)]
+                    for l in range(max(map(len, terms)))
+                ]
+                ring = export(K.one()).parent()
+                if any(c and c.parent() is QQbar for row in table for c in row):
+                    ring = QQbar
+                    table = [[_algebraic(c) if c else 0 for c in row] for row in table]
+                series = [PowerSeriesRing(ring, name)(row, length) for row in table]
+                found.append(FormalSolution(z, _exponent(family, 0, conjugation), r, series))
+    return sorted(found, key=lambda y: y.exponent())
