@@ -34,3 +34,7 @@ def hypergeometric(upper, lower, ring=R):
 
 def seeded(seed):
     return random.Random(seed)
+
+
+VAN_HOEIJ = R([1, 2 * x**3 - 6 * x**5, 2 * x**6 - 2 * x**4, 6 * x**7, x**8])
+A4 = R([32 * x**2 - 27 * x + 27, 0, 144 * x**2 * (x - 1) ** 2])

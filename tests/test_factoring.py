@@ -1,10 +1,10 @@
 """Factorizations, against planted factors and the irreducibility criterion of Beukers and Heckman."""
 
 import pytest
-from helpers import Dx, R, hypergeometric, seeded, x
+from helpers import A4, VAN_HOEIJ, Dx, R, hypergeometric, seeded, x
 from sage.all import QQ, ZZ, NumberField, QuadraticField, QuaternionAlgebra, dumps, loads, matrix, polygen, prod
 
-from sage_symdiffop import DifferentialOperatorRing, DifferentialOperators, examples
+from sage_symdiffop import DifferentialOperatorRing, DifferentialOperators
 from sage_symdiffop.constructions import cyclic_vector
 from sage_symdiffop.factoring import splitting
 from sage_symdiffop.factoring.local_spaces import LocalSpace, _space
@@ -98,7 +98,7 @@ def test_relations_alone_decide(L, expected, monkeypatch):
 
 
 def test_constants_grow_only_when_needed():
-    L = examples.van_hoeij()
+    L = VAN_HOEIJ
     assert orders(L) == [2, 2] and orders(L, False) == [4]
     assert L.factor()[0][0].base_ring().base_ring().discriminant() == 8
     # The exponents that tell the factors apart are irrational, and the factors are not.

@@ -1,10 +1,10 @@
 """Rational and hyperexponential solutions and homomorphisms, against planted answers."""
 
 import pytest
-from helpers import Dx, R, hypergeometric, random_operator, random_polynomial, seeded, x
+from helpers import A4, VAN_HOEIJ, Dx, R, hypergeometric, random_operator, random_polynomial, seeded, x
 from sage.all import QQ, SR, NumberField, QQbar, QuadraticField, dumps, loads, matrix, polygen, prod
 
-from sage_symdiffop import DifferentialOperators, examples
+from sage_symdiffop import DifferentialOperators
 from sage_symdiffop.arithmetic.ore import Op
 from sage_symdiffop.solutions import homomorphisms, mixed
 from sage_symdiffop.solutions.powers import exterior_sections, symmetric_sections
@@ -102,7 +102,7 @@ def test_exponential_solutions_keep_the_users_field():
 
 
 def test_van_hoeij_example():
-    L = examples.van_hoeij()
+    L = VAN_HOEIJ
     r = -(x**5) * Dx**3 - x**4 * Dx**2 + (2 * x**3 + x) * Dx
     one, other = L.eigenring()
     assert one == 1 and (r[3] / other[3] * other - r).order() <= 0
@@ -150,7 +150,7 @@ def test_three_approaches_to_the_mixed_equation(L):
 
 
 def test_sections_are_the_rational_solutions_of_the_scalar_powers():
-    L = examples.A4().gauge_transform(Dx + 1)
+    L = A4.gauge_transform(Dx + 1)
     for m in (4, 6, 8):
         values = [s[m, 0] for s in symmetric_sections(L._op("test"), m)]
         power = L.symmetric_power(m)
@@ -162,7 +162,7 @@ def test_sections_are_the_rational_solutions_of_the_scalar_powers():
 
 
 def test_invariant_that_vanishes_on_the_solutions():
-    L = examples.A4().symmetric_power(2)
+    L = A4.symmetric_power(2)
     (section,) = symmetric_sections(L._op("test"), 2)
     assert section[2, 0, 0] == 0 and any(section.values())
 
