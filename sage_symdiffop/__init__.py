@@ -23,6 +23,8 @@ from .liouvillian.brill import (
     linear_factors,
     products_of_linear_forms,
 )
+from .formats.convert import as_equation, as_operator, read_equation, read_operator
+from .formats.errors import ReadError
 from .operator import DifferentialOperator
 from .ring import DifferentialOperatorRing, DifferentialOperators
 
@@ -32,12 +34,17 @@ __all__ = [
     "DifferentialOperatorRing",
     "DifferentialOperators",
     "LimitError",
+    "ReadError",
+    "as_equation",
+    "as_operator",
     "brill_equations",
     "is_product_of_linear_forms",
     "examples",
     "limits",
     "linear_factors",
     "products_of_linear_forms",
+    "read_equation",
+    "read_operator",
     "running_on",
     "show_progress",
     "survey",

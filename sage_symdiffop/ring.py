@@ -27,6 +27,7 @@ from typing import Any
 from sage.all import QQ, SR, ZZ, IntegralDomains, PolynomialRing, Rings, latex
 from sage.categories.pushout import ConstructionFunctor
 from sage.misc.cachefunc import cached_method
+from sage.rings.number_field.number_field_element import NumberFieldElement
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.structure.category_object import normalize_names
@@ -146,6 +147,20 @@ class DifferentialOperatorRing(OrePolynomialRing):
         from .formats.convert import to_operator  # formats builds rings, so it imports this module
 
         return to_operator(self, a)
+
+    def __call__(self, a: Any = 0, *args: Any, **kwds: Any) -> Any:
+        if isinstance(a, NumberFieldElement) and not coerces(a.parent(), self.base_ring()):
+            return self._element_constructor_(a)  # Sage would try a coercion that is none
+        return OrePolynomialRing.__call__(self, a, *args, **kwds)
+
+    def __contains__(self, a: Any) -> bool:
+        # Conversion may enlarge the constants; what needs that is not an element.
+        return OrePolynomialRing.__contains__(self, a) and self(a).parent() is self
+
+    def _get_action_(self, other: Any, operation: Any, on_left: bool) -> Any:
+        from .formats.mixing import _mixed_arithmetic
+
+        return _mixed_arithmetic(self, other, operation, on_left)
 
     def _same_derivation(self, other: DifferentialOperatorRing) -> bool:
         ours, theirs = self._derivation, other._derivation
@@ -419,4 +434,7 @@ def DifferentialOperators(
     _check_base(constants)
     functions = PolynomialRing(constants.fraction_field(), str(var)).fraction_field()
     ring = DifferentialOperatorRing(functions, f"D{var}", Derivation(functions))
+    from .formats.mixing import _accept_numbers
+
+    _accept_numbers(functions)
     return ring, functions.gen(), ring.gen()

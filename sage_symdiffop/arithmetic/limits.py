@@ -4,21 +4,23 @@ Limits on the size of a request
 A slip such as ``Dx^(10^12)`` would fill the memory long before it failed. Past the limits below a
 request is refused at once. They are set well above real use, and each can be raised.
 
-=============== ========= ======================================================================
-Name            Default   Bounds
-=============== ========= ======================================================================
-``nesting``     10^4      the depth of brackets in a text
-``exponent``    10^6      an exponent, and a degree that it produces
-``order``       10^4      the order of an operator that is read or made by ``^``
-``power_order`` 10^4      the largest order that a symmetric or exterior power could have
-``size``        2^28      bytes in a text after decompression, and in its expanded value
-=============== ========= ======================================================================
+================ ======= =====================================================================
+Name             Default Bounds
+================ ======= =====================================================================
+``nesting``      10^4    the depth of brackets in a text
+``exponent``     10^6    an exponent, and a degree that it produces
+``order``        10^4    the order of an operator that is read or made by ``^``
+``power_order``  10^4    the largest order that a symmetric or exterior power could have
+``field_degree`` 128     the degree of the number field that is built to hold given coefficients
+``size``         2^28    bytes in a text after decompression, and in one step of its expansion
+================ ======= =====================================================================
 
 EXAMPLES::
 
     sage: from sage_symdiffop import limits
     sage: limits
-    Limits(nesting=10000, exponent=1000000, order=10000, power_order=10000, size=268435456)
+    Limits(nesting=10000, exponent=1000000, order=10000, power_order=10000,
+           field_degree=128, size=268435456)
 
 Assign to change a limit for the session, or use ``with`` to change it for a while::
 
@@ -42,6 +44,7 @@ _DEFAULTS = {
     "exponent": 10**6,
     "order": 10**4,
     "power_order": 10**4,
+    "field_degree": 128,
     "size": 2**28,
 }
 
@@ -80,6 +83,7 @@ class Limits:
     exponent: float
     order: float
     power_order: float
+    field_degree: float
     size: float
 
     def __init__(self) -> None:

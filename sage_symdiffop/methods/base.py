@@ -4,10 +4,12 @@ What the methods of an operator share: the passage to and from the algorithms' o
 
 from __future__ import annotations
 
+from operator import add
 from typing import TYPE_CHECKING, Any
 
 from sage.all import QQ, SR, ZZ, PolynomialRing
 from sage.structure.element import coercion_model
+from sage.structure.element import parent as parent_of
 
 from ..arithmetic import fields
 from ..arithmetic.derivations import coerces, tower
@@ -108,6 +110,9 @@ class MethodsBase:
         """Return this operator and ``other``, an operator or a coefficient, in one ring."""
         if isinstance(other, (str, list)):
             other = self.parent()(other)
+        mixed = self.parent()._get_action_(parent_of(other), add, True)
+        if mixed is not None:  # a symbolic expression, or constants from another number field
+            return mixed._common(self, other)
         try:
             left, right = coercion_model.canonical_coercion(self, other)
         except TypeError:

@@ -1,9 +1,180 @@
 """
-The methods of an operator for the topic "formats".
+The methods that turn an operator into text, equations, other packages' objects and pictures.
+
+:mod:`sage_symdiffop.formats` builds rings of operators, so it is imported inside the methods.
 """
+
+from typing import Any
 
 from .base import MethodsBase
 
 
 class FormatMethods(MethodsBase):
-    pass
+    """
+    Export, specialization and pictures. Each export converts back with ``R(...)``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: L = Dx^2 - x
+        sage: R(L.to_maple()) == R(L.to_equation()) == R(L.to_ore_polynomial()) == L
+        True
+    """
+
+    def _text(self, dialect: str, form: str, unknown: Any, rhs: Any) -> str:
+        from ..formats.writers import _text
+
+        return _text(self, dialect, form, unknown, rhs)
+
+    def to_text(self, form: str = "equation", unknown: Any = None, rhs: Any = 0) -> str:
+        """
+        Return this operator as plain text.
+
+        INPUT:
+
+        - ``form`` -- ``'equation'``, ``'operator'``, or ``'theta'`` for powers of ``x*Dx``
+        - ``unknown`` -- the name of the unknown function of the equation (default: ``y``)
+        - ``rhs`` -- the right-hand side of the equation, a rational function
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = x^2*Dx^2 + x*Dx + x^2 - 1/9
+            sage: print(L.to_text())
+            x^2*y'' + x*y' + (x^2 - 1/9)*y = 0
+            sage: print(L.to_text('theta'))
+            theta^2 + x^2 - 1/9
+        """
+        return self._text("plain", form, unknown, rhs)
+
+    def to_maple(self, form: str = "equation", unknown: Any = None, rhs: Any = 0) -> str:
+        """
+        Return text for Maple; ``form='operator'`` suits ``DEtools``. See :meth:`to_text`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 - sqrt(2)*x).to_maple(rhs=1/x)
+            'diff(y(x), x$2) - sqrt(2)*x*y(x) = 1/x'
+            sage: (Dx - 2^(1/3)).to_maple('operator')
+            'Dx - RootOf(_Z^3 - 2, 1.25992104989487316477)'
+        """
+        return self._text("maple", form, unknown, rhs)
+
+    def to_mathematica(self, unknown: Any = None, rhs: Any = 0) -> str:
+        """
+        Return an equation for Mathematica's ``DSolve``. See :meth:`to_text`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: print((Dx^2 - sqrt(2)*x).to_mathematica())
+            y''[x] - Sqrt[2]*x*y[x] == 0
+        """
+        return self._text("mathematica", "equation", unknown, rhs)
+
+    def to_equation(self, unknown: Any = None, rhs: Any = 0) -> Any:
+        """
+        Return the symbolic equation ``L(y) == rhs``, as ``desolve`` takes it.
+
+        ``unknown`` is a name, a symbolic function or its value ``y(x)``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 - x).to_equation()
+            -x*y(x) + diff(y(x), x, x) == 0
+        """
+        from ..formats.exports import _symbolic_equation
+
+        return _symbolic_equation(self, unknown, rhs)
+
+    def to_sympy(self, unknown: Any = None, rhs: Any = 0) -> Any:
+        """
+        Return the SymPy equation ``Eq(L(y), rhs)``; ``unknown`` is a name or a SymPy function.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 - x).to_sympy()
+            Eq(-x*y(x) + Derivative(y(x), (x, 2)), 0)
+        """
+        from ..formats.exports import _sympy_equation
+
+        return _sympy_equation(self, unknown, rhs)
+
+    def to_ore_polynomial(self, ring: Any = None) -> Any:
+        """
+        Return this operator in Sage's own ``OrePolynomialRing``; by default one is made to fit.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 - x).to_ore_polynomial().parent()
+            Ore Polynomial Ring in Dx over Fraction Field of Univariate Polynomial Ring in x over
+            Rational Field twisted by d/dx
+        """
+        from sage.all import OrePolynomialRing
+
+        from ..formats.foreign import _to_foreign
+
+        if ring is None:
+            ours = self.parent()
+            ring = OrePolynomialRing(
+                ours.base_ring(), ours.twisting_derivation(), ours.variable_name()
+            )
+        return _to_foreign(self, ring)
+
+    def to_ore_algebra(self, algebra: Any = None) -> Any:
+        """
+        Return this operator in an algebra of the package ore_algebra; by default in ``Dx``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: R((Dx^2 - x).to_ore_algebra())  # optional - ore_algebra
+            Dx^2 - x
+        """
+        from ..formats.foreign import _in_plain_form, _to_foreign
+
+        if algebra is None:
+            try:
+                from ore_algebra import OreAlgebra
+            except ImportError as error:
+                raise ImportError("to_ore_algebra needs the package ore_algebra") from error
+            plain = _in_plain_form(self).parent()
+            algebra = OreAlgebra(plain.base_ring(), plain.variable_name())
+        return _to_foreign(self, algebra)
+
+    def specialize(self, values: Any = None, /, **named: Any) -> Any:
+        """
+        Return this operator with values for some or all of its parameters.
+
+        A value is an exact number, algebraic or not yet in the field, or a rational function of
+        the parameters. Give them by keyword or in a dictionary. What holds for general parameters
+        may fail at special values: the order can drop, and an irreducible operator can factor.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import as_operator
+            sage: L = as_operator("x y'' + (b - x) y' - a y = 0", parameters="a, b")
+            sage: L.specialize(a=-2, b=1/2)
+            x*Dx^2 + (-x + 1/2)*Dx + 2
+            sage: L.specialize(b="2 a")
+            x*Dx^2 + (-x + 2*a)*Dx - a
+            sage: L.specialize(a=sqrt(2), b=1)
+            x*Dx^2 + (-x + 1)*Dx - sqrt2
+        """
+        from ..formats.foreign import _in_plain_form
+        from ..formats.parameters import _specialize
+
+        given = {str(name): value for name, value in dict(values or {}, **named).items()}
+        return _specialize(_in_plain_form(self), given)

@@ -1,0 +1,114 @@
+"""
+Sums and products of an operator with a symbolic expression or a new algebraic number
+
+No ring holds both, so coercion cannot help: ``sqrt(2)*Dx`` lies in a ring that depends on the
+value. Sage asks for an action before it looks for a common parent, and gets one from here.
+"""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from sage.all import AA, QQ, SR, QQbar, Rings, UniversalCyclotomicField
+from sage.categories.action import Action
+from sage.structure.parent import Parent
+
+from ..arithmetic import fields
+from ..arithmetic.derivations import tower
+from ..arithmetic.types import Field, Ring
+from ..arithmetic.user_fields import user_field
+from ..ring import DifferentialOperatorRing
+from .convert import _from_entries
+from .domains import _Domain, _ground, _with_ground
+
+_OPERATIONS = (operator.add, operator.sub, operator.mul)
+
+
+class _Mixed(Action):
+    """An operation that first moves both operands to one ring, by ``common(ours, other)``."""
+
+    def __init__(
+        self, other: Ring, ours: Ring, on_left: bool, operation: Any, common: Callable[..., Any]
+    ) -> None:
+        Action.__init__(self, other, ours, not on_left, operation)
+        self._common = common
+
+    def _act_(self, other: Any, ours: Any) -> Any:
+        ours, other = self._common(ours, other)
+        return self.operation()(other, ours) if self.is_left() else self.operation()(ours, other)
+
+
+def _is_embedded(K: Field) -> bool:
+    return fields.is_number_field(K) and user_field(K).internal is K
+
+
+def _brings_numbers(base: Ring, other: Ring) -> bool:
+    """Whether ``other`` has numbers that ``base`` lacks, and that Sage would fail to join to it."""
+    variables, F = tower(other)
+    K = _ground(base)
+    if not {str(v) for v in variables} <= {str(v) for v in tower(base)[0]}:
+        return False
+    if F in (AA, QQbar, UniversalCyclotomicField()):
+        return fields.is_number_field(K)
+    if not (fields.is_number_field(K) and fields.is_number_field(F)) or K.has_coerce_map_from(F):
+        return False
+    # With a bare number Sage always fails: it believes that every number field coerces to QQ(x).
+    return not variables if F.has_coerce_map_from(K) else _is_embedded(K) and _is_embedded(F)
+
+
+def _in_one_ring(L: Any, other: Any) -> tuple[Any, Any]:
+    """The operator ``L`` and the function or operator ``other``, over common constants."""
+    ring, F = L.parent(), other.parent()
+    if fields.is_number_field(F) and F.has_coerce_map_from(_ground(ring.base_ring())):
+        ring = ring.change_ring(_with_ground(ring.base_ring(), F))
+        return ring(L), ring(other)
+    M = _from_entries(
+        other.list() if isinstance(F, DifferentialOperatorRing) else [other], ring, True
+    )
+    if _ground(M.base_ring()) is _ground(ring.base_ring()):
+        return M.parent()(L), M
+    larger = _Domain(ring, _ground(M.base_ring())).ring
+    return _from_entries(L.list(), larger if M.parent() is larger else larger.over_fractions()), M
+
+
+def _mixed_arithmetic(ring: Any, other: Any, operation: Any, on_left: bool) -> Action | None:
+    """The action for ``operation`` between ``ring`` and the parent ``other``, if it needs one."""
+    if operation not in _OPERATIONS or other is ring:
+        return None
+    if not isinstance(other, Parent) or other not in Rings():
+        return None
+    scalars = other
+    if isinstance(other, DifferentialOperatorRing):
+        if other.variable_name() != ring.variable_name() or not ring._same_derivation(other):
+            return None
+        scalars = other.base_ring()
+    if other is SR or _brings_numbers(ring.base_ring(), scalars):
+        return _Mixed(other, ring, on_left, operation, _in_one_ring)
+    return None
+
+
+def _in_one_field(f: Any, c: Any) -> tuple[Any, Any]:
+    """The rational function ``f`` and the number ``c``, as functions over common constants."""
+    K, F = _ground(f.parent()), c.parent()
+    if not F.has_coerce_map_from(K):
+        F = fields.compositum(K, F)
+        f, c = fields.embed([f, c], F)
+    functions = _with_ground(f.parent(), F)
+    return functions(f), functions(c)
+
+
+def _function_arithmetic(functions: Ring, other: Any, operation: Any, on_left: bool) -> Any:
+    if operation in (*_OPERATIONS, operator.truediv) and fields.is_number_field(other):
+        if other is not QQ and _brings_numbers(functions, other):
+            return _Mixed(other, functions, on_left, operation, _in_one_field)
+    return None
+
+
+def _accept_numbers(functions: Ring) -> None:
+    """
+    Make ``I*x`` work for the ``x`` of the field ``functions``, which users build operators from.
+
+    Sage raises a ``TypeError`` for it. Nothing that already had a value changes.
+    """
+    functions._get_action_ = partial(_function_arithmetic, functions)

@@ -1,0 +1,85 @@
+"""
+Giving values to the parameters of an operator
+"""
+
+from typing import Any
+
+from sage.all import AA, QQ, PolynomialRing, QQbar, prod
+from sage.structure.element import Expression, parent
+
+from ..arithmetic.derivations import tower
+from .domains import _ground, _operators
+from .errors import ReadError, _Source
+from .evaluation import _evaluate, _operator, _words
+from .texts import _text_program
+from .trees import _from_sympy, _monomials, _Walker
+
+
+def _variables(value: Any) -> list[str]:
+    if isinstance(value, Expression):
+        return [str(v) for v in value.variables()]
+    if not hasattr(value, "parent") or not tower(parent(value))[0]:
+        return []
+    parts = (value.numerator(), value.denominator()) if parent(value).is_field() else (value,)
+    own = [str(v) for part in parts for v in part.variables()]
+    return own + [name for part in parts for c in part.coefficients() for name in _variables(c)]
+
+
+def _specialize(L: Any, values: dict[str, Any]) -> Any:
+    """``L``, an operator in d/dx, with values put for the named parameters, all at once."""
+    (x,) = L.parent().derivation().images
+    names = [str(v) for v in tower(L.base_ring())[0] if str(v) != x]
+    for name in values:
+        if name not in names:
+            raise ValueError(f"{name} is not a parameter; these are: {', '.join(names) or 'none'}")
+    values = {name: _from_sympy(value) for name, value in values.items()}
+    if any(parent(v) is float or hasattr(v, "exact_rational") for v in values.values()):
+        raise TypeError('floating-point values are not supported: use a fraction, or "0.25"')
+    mentioned = [name for value in values.values() for name in _variables(value)]
+    if x in mentioned:
+        raise ValueError(f"the value of a parameter must not depend on {x}")
+    left = list(dict.fromkeys([name for name in names if name not in values] + mentioned))
+    K = _ground(L.base_ring())
+    ring = _operators(QQ if K in (AA, QQbar) else K, x, left)
+    programs = {}
+    for name, value in values.items():
+        with _Source(value if isinstance(value, str) else "", f"the value of {name}") as source:
+            if isinstance(value, str):
+                programs[name] = _text_program(source, ring)[1]
+            else:
+                programs[name] = _Walker(_words(ring)).program(value)
+        if any(step[0] in ("x", "y", "D", "theta") for step in programs[name]):
+            raise ValueError(f"the value of {name} must be a constant")
+        _evaluate(ring, [(programs[name], source)], False)
+    walker = _Walker(_words(ring), values=programs)
+    jobs = [(walker.program(_cleared(a)), _Source()) for a in L.list()]
+    try:
+        ring, rows = _evaluate(ring, jobs, False)
+    except ReadError:
+        raise ZeroDivisionError(
+            "a coefficient has a pole at these values; L.primitive_part() has no denominators"
+        ) from None
+    return _operator(ring, [row[0] for row in rows])
+
+
+def _cleared(f: Any) -> Any:
+    """
+    ``f`` as a quotient of coprime polynomials in all the variables, ready for the walker.
+
+    Over QQ(a) Sage writes 1/(a*x + 1) as (1/a)/(x + 1/a), which has a false pole at a = 0.
+    """
+    variables = tower(f.parent())[0]
+    ring = PolynomialRing(_ground(f.parent()), [str(v) for v in variables], len(variables))
+    return _flattened(f, ring.fraction_field(), dict(zip(ring.variable_names(), ring.gens())))
+
+
+def _flattened(f: Any, field: Any, variables: dict[str, Any]) -> Any:
+    if not tower(f.parent())[0]:
+        return field(f)
+    if f.parent().is_field():
+        top, bottom = f.numerator(), f.denominator()
+        return _flattened(top, field, variables) / _flattened(bottom, field, variables)
+    total = field.zero()
+    for c, powers in _monomials(f):
+        total += _flattened(c, field, variables) * prod(variables[v] ** e for v, e in powers)
+    return total

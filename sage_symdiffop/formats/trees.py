@@ -1,0 +1,247 @@
+"""
+From Sage's objects to postfix programs: symbolic expressions, polynomials, fractions and numbers
+"""
+
+import operator
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+from sage.all import AA, QQ, SR, ZZ, ComplexField, QQbar, UniversalCyclotomicField
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.structure.element import Expression, parent
+from sage.symbolic.function import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
+
+from ..arithmetic import fields
+from .errors import _Refusal
+from .parser import _decimal, _Step
+from .vocabulary import _Vocabulary
+
+# A floating-point number with more digits than this was probably rounded, not typed.
+_TYPED_DIGITS = 12
+
+
+def _from_sympy(obj: Any) -> Any:
+    """A SymPy expression or equation as a symbolic one; anything else as it is."""
+    if not type(obj).__module__.startswith("sympy") and not hasattr(obj, "free_symbols"):
+        return obj
+    if isinstance(obj, type):  # an undefined function; its name is all that is needed
+        return obj.__name__
+    if getattr(obj, "is_Equality", False):
+        return _from_sympy(obj.lhs) == _from_sympy(obj.rhs)
+    if getattr(obj, "is_Boolean", False):
+        raise TypeError(f"got {obj}: SymPy decided the equation before it could be read")
+    try:
+        return SR(obj)
+    except (TypeError, AttributeError, NotImplementedError) as error:
+        raise TypeError(f"Sage cannot convert the SymPy object {obj}: {error}") from None
+
+
+def _function_of(node: Any) -> Any:
+    """The undefined function of which ``node`` is a value or a derivative, or ``None``."""
+    head = node.operator()
+    head = head.function() if isinstance(head, FDerivativeOperator) else head
+    return head if isinstance(head, SymbolicFunction) else None
+
+
+def _applications(expression: Any) -> Iterator[Any]:
+    """The values and derivatives of undefined functions inside ``expression``."""
+    stack = [expression]
+    while stack:
+        node = stack.pop()
+        if node.operator() is not None:
+            if _function_of(node) is not None:
+                yield node
+            stack += node.operands()
+
+
+def _find_application(expression: Any, unknown: Any) -> Any:
+    """``y(x)`` for the unknown function (by default the differentiated one), or ``None``."""
+    nodes = list(_applications(expression))
+    if unknown is not None:
+        unknown = _from_sympy(unknown)
+        if isinstance(unknown, Expression) and _function_of(unknown) is not None:
+            nodes.insert(0, unknown)
+            unknown = _function_of(unknown)
+        nodes = [node for node in nodes if str(_function_of(node)) == str(unknown)]
+        if not nodes:
+            raise _Refusal(f"{unknown} is not a function that occurs in the equation")
+    nodes = [n for n in nodes if n.operator() is not _function_of(n) and not unknown] or nodes
+    names = sorted({str(_function_of(node)) for node in nodes})
+    if len(names) > 1:
+        raise _Refusal(f"there are several functions ({', '.join(names)}); choose with unknown=")
+    for node in nodes:
+        if len(node.operands()) == 1 and node.operands()[0].is_symbol():
+            return _function_of(node)(node.operands()[0])
+    if nodes:
+        raise _Refusal("the unknown must be a function of one variable", nodes[0])
+    return None
+
+
+def _has(expression: Any, y: Any) -> bool:
+    name = y is not None and str(y.operator())
+    return any(str(_function_of(node)) == name for node in _applications(expression))
+
+
+def _free_part(expression: Any, y: Any) -> Any:
+    """An expression that is linear in ``y``, at ``y = 0``."""
+    head = expression.operator()
+    if not _has(expression, y):
+        return expression
+    if head not in (add_vararg, mul_vararg):
+        return SR.zero()
+    return head(*(_free_part(operand, y) for operand in expression.operands()))
+
+
+def _monomials(f: Any) -> Iterator[tuple[Any, list[tuple[str, int]]]]:
+    """The coefficient, and the variables with their exponents, of each term of a polynomial."""
+    names = f.parent().variable_names()
+    terms = {tuple(e) if hasattr(e, "__len__") else (e,): c for e, c in f.dict().items()}
+    for key in sorted(terms, reverse=True):
+        yield terms[key], [(name, e) for name, e in zip(names, key) if e]
+
+
+def _joined(operands: list[Any], sign: str, place: Any) -> list[Any]:
+    items = operands[:1] or [QQ.zero()]
+    for operand in operands[1:]:
+        items += [operand, (sign, None, place)]
+    return items
+
+
+class _Linear:
+    """A symbolic expression whose terms without the unknown are left out."""
+
+    def __init__(self, expression: Any) -> None:
+        self.expression = expression
+
+
+class _Walker:
+    """Each method rewrites an object as a list of steps and of smaller objects."""
+
+    def __init__(self, words: _Vocabulary, y: Any = None, values: Any = None) -> None:
+        self.words, self.y, self.values = words, y, values or {}
+
+    def program(self, obj: Any) -> list[_Step]:
+        steps, stack = [], [obj]
+        while stack:
+            item = stack.pop()
+            if isinstance(item, tuple):
+                steps.append(item)
+            else:
+                stack += reversed(self.parts(item))
+        return steps
+
+    def name(self, name: str) -> list[Any]:
+        if name in self.values:
+            return self.values[name]
+        role = self.words.roles.get(name)
+        if role not in ("x", "symbol") and not (role == "D" and name == self.words.generator):
+            raise _Refusal(self.words.unknown_name(name, False, 0).reason)
+        return [(role, name, None)]
+
+    def parts(self, obj: Any) -> list[Any]:
+        if isinstance(obj, list):
+            return obj
+        if isinstance(obj, _Linear):
+            return self.linear(obj.expression)
+        if isinstance(obj, Expression):
+            return self.symbolic(obj)
+        if isinstance(obj, FractionFieldElement):
+            return [obj.numerator(), obj.denominator(), ("/", None, obj)]
+        if isinstance(obj, (Polynomial, MPolynomial, LaurentPolynomial)):
+            return _joined([self.term(*term) for term in _monomials(obj)], "+", None)
+        ring = parent(obj)
+        if ring in (int, ZZ, QQ):
+            return [("number", QQ(obj), None)]
+        if fields.is_number_field(ring) or ring in (AA, QQbar):
+            return [("algebraic", obj, obj)]
+        if ring is UniversalCyclotomicField():
+            return [QQbar(obj)]
+        if hasattr(ring, "number_field") and hasattr(ring, "is_maximal"):
+            return [ring.number_field()(obj)]
+        if isinstance(obj, int) or hasattr(obj, "__index__") or hasattr(obj, "limit_denominator"):
+            if not hasattr(ring, "characteristic"):
+                return [QQ(int(obj.numerator)) / int(obj.denominator)]
+        if hasattr(obj, "_symbolic_") and not hasattr(ring, "characteristic"):
+            return [SR(obj)]
+        what = ring.__name__ if isinstance(ring, type) else ring
+        raise TypeError(f"an element of {what} cannot be converted to a differential operator")
+
+    def term(self, c: Any, powers: list[tuple[str, int]]) -> list[Any]:
+        items = [c]
+        for name, e in powers:
+            items += [*self.name(name), QQ(e), ("^", None, None), ("*", None, None)]
+        return items
+
+    def linear(self, node: Any) -> list[Any]:
+        head, operands = node.operator(), node.operands()
+        if head is add_vararg:
+            return _joined([_Linear(e) for e in operands if _has(e, self.y)], "+", node)
+        if head is mul_vararg:
+            return _joined([_Linear(e) if _has(e, self.y) else e for e in operands], "*", node)
+        return self.symbolic(node)
+
+    def symbolic(self, node: Any) -> list[Any]:
+        head, operands = node.operator(), node.operands()
+        if node.is_symbol():
+            return self.name(str(node))
+        if node.is_numeric():
+            return self.numeric(node)
+        if head is add_vararg or head is mul_vararg:
+            return _joined(operands, "+" if head is add_vararg else "*", node)
+        if head is operator.pow:
+            return [*operands, ("^", None, node)]
+        if self.y is not None and str(_function_of(node)) == str(self.y.operator()):
+            if list(map(str, operands)) != list(map(str, self.y.operands())):
+                raise _Refusal(f"the unknown must be applied as {self.y}", node)
+            order = len(head.parameter_set()) if isinstance(head, FDerivativeOperator) else 0
+            return [("y", None, node), ("diff", order, node)]
+        if _has(node, self.y):
+            raise _Refusal("the equation is not linear: the unknown is inside a function", node)
+        if str(head) == "complex_root_of":
+            return [
+                ("algebraic", _indexed_root(operands[0].polynomial(QQ), int(operands[1])), node)
+            ]
+        if node.variables():
+            raise _Refusal(f"not a rational function of {self.words.variable}", node)
+        try:
+            return [("algebraic", QQbar(node), node)]
+        except (TypeError, ValueError, NotImplementedError, ArithmeticError):
+            raise _Refusal(
+                "a constant must be an algebraic number; replace this one by a parameter", node
+            ) from None
+
+    def numeric(self, node: Any) -> list[Any]:
+        value = node.pyobject()
+        ring = parent(value)
+        if ring not in (float, complex) and (ring is int or ring.is_exact()):
+            return [value]
+        if node.imag_part().is_trivial_zero() and not (node.is_infinity() or value != value):
+            text = getattr(value, "literal", None) or repr(float(node))
+            digits = text.lower().split("e")[0].replace(".", "").strip("-0")
+            if digits not in ("inf", "nan") and (
+                hasattr(value, "literal") or len(digits) <= _TYPED_DIGITS
+            ):
+                return [_decimal(text.replace("_", ""))]
+        raise _Refusal("this floating-point number looks rounded; use an exact fraction", node)
+
+
+@lru_cache(maxsize=64)
+def _indexed_root(f: Any, index: int) -> Any:
+    """SymPy's ``CRootOf(f, index)``. It orders complex roots in its own way, so it is asked."""
+    import sympy
+
+    integral = [int(c) for c in f * f.denominator()]
+    root = sympy.CRootOf(sympy.Poly(integral[::-1], sympy.Symbol("z")), index)
+    near, digits = f.roots(QQbar, multiplicities=False), 15
+    while len(near) > 1:
+        field = ComplexField(4 * digits)
+        value = root.eval_approx(digits) if hasattr(root, "eval_approx") else root.n(digits)
+        value = field(*map(str, value.as_real_imag()))
+        near = [z for z in near if abs(field(z) - value) <= abs(value) / 10 ** (digits - 5)]
+        digits *= 2
+    return near[0]

@@ -1,0 +1,163 @@
+r"""
+What the names in a text stand for
+
+A name is the variable, a parameter, a constant, the derivation, Euler's operator or the unknown
+function. A ring settles the first two; without one, the variable is read off the text.
+"""
+
+import re
+from collections.abc import Iterable
+
+from .errors import _Refusal, _shorten
+from .tokens import _Token
+
+_DIFF = {"diff", "Diff", "Derivative", "derivative"}
+_CALLS = {*_DIFF, "sqrt", "Sqrt", "RootOf", "Root", "\\frac"}
+_SLOTS = {"_Z", "#", "#1"}
+_EULER = ("theta", "θ", "Theta", "Θ")
+_TRANSCENDENTAL = {"pi", "Pi", "π", "e", "E"}
+_FUNCTIONS = re.compile(r"(?i)(arc|a)?(sin|cos|tan|cot|sec|csc)h?|exp|log|ln|abs|gamma|erf")
+# How the generators of quadratic fields print: sqrt2, and sqrtm3 for the root of -3.
+_RADICAL = re.compile(r"sqrt(m?[1-9][0-9]{0,8})")
+# The k of y'' + k^2 y is no variable: these names become one only when a derivative says so.
+_PARAMETER = re.compile(
+    r"([a-qA-Q]|[αβγδεκλμνω]|alpha|beta|gamma|delta|eps(ilon)?|kappa|lambda|mu|nu|omega)_?[0-9]*"
+)
+_DERIVATION = re.compile(r"(?:[D∂]_?|(?:theta|θ|Theta|Θ)_)([^\W\d_]\w*)")
+
+
+class _Vocabulary:
+    """
+    The roles of names: ``"x"``, ``"symbol"``, ``"I"``, ``"D"``, ``"theta"`` or ``"y"``.
+
+    ``symbols`` are the other generators of the coefficients, ``generator`` that of the operators.
+    """
+
+    def __init__(
+        self, variable: str | None, symbols: Iterable[str], generator: str | None, y: str | None
+    ) -> None:
+        self.variable, self.generator, self.unknown = variable, generator, y
+        x = variable or ""
+        roles = dict.fromkeys(("I", "i"), "I")
+        roles.update(dict.fromkeys((*_EULER, *(f"{t}_{x}" for t in _EULER), f"T{x}"), "theta"))
+        roles.update(dict.fromkeys(("D", "∂", "DF", f"D{x}", f"∂{x}", f"D_{x}", f"∂_{x}"), "D"))
+        roles.pop("T", None)
+        roles.update(dict.fromkeys(symbols, "symbol"))
+        for name, role in ((generator, "D"), (variable, "x"), (y, "y")):
+            if name:
+                roles[name] = role
+        self.roles = roles
+        self._longest_first = sorted((n for n in roles if roles[n] != "I"), key=len, reverse=True)
+
+    def split(self, name: str) -> list[str] | None:
+        """``xy`` or ``xDx`` as known names; ``Dxx`` and ``yx`` are not, as they may mean more."""
+        parts: list[str] = []
+        while name and len(parts) < 8:
+            part = next((n for n in self._longest_first if name.startswith(n)), None)
+            if part is None or (parts and self.roles[parts[-1]] not in ("x", "symbol")):
+                return None
+            parts.append(part)
+            name = name[len(part) :]
+        return None if name else parts
+
+    def unknown_name(self, name: str, applied: bool, at: int) -> _Refusal:
+        shown, x = _shorten(name), self.variable or "the variable"
+        if applied and _FUNCTIONS.fullmatch(name):
+            return _Refusal(f"'{name}' is not a rational function of {x}", at)
+        if applied:
+            return _Refusal(
+                f"unknown name '{shown}'; coefficients must be rational functions of {x}", at
+            )
+        if name in _TRANSCENDENTAL:
+            return _Refusal(
+                f"unknown name '{name}'; constants must be algebraic numbers, so a transcendental "
+                "one has to be declared as a parameter",
+                at,
+            )
+        return _Refusal(
+            f"unknown name '{shown}'; the variable is {self.variable}. Other names must be "
+            "generators of the ring, or be declared with parameters= or variable=",
+            at,
+        )
+
+
+def _find_unknown(tokens: list[_Token], scalars: set[str]) -> tuple[str | None, int]:
+    """The name of the unknown function and its offset; ``scalars`` are the declared names."""
+    candidates: list[tuple[int, int, str]] = []
+    names, is_equation = set(), False
+    padded = [("", "", 0), ("", "", 0), *tokens, *[("", "", 0)] * 3]
+    for i, (kind, name, at) in enumerate(tokens, 2):
+        if kind in ("=", "primes"):
+            is_equation = True
+        elif kind == "leibniz" and name[0]:
+            candidates.append((0, at, name[0]))
+        elif kind == "name":
+            names.add(name)
+            after = padded[i + 1][0]
+            if name in _CALLS:
+                is_equation = is_equation or name in _DIFF
+            elif after == "primes":
+                candidates.append((0, at, name))
+            elif name in scalars or name in _SLOTS:
+                continue
+            elif after in ("(", "[") and padded[i + 2][0] == "name":
+                if padded[i + 3][0] in (")", "]") and not _FUNCTIONS.fullmatch(name):
+                    differentiated = padded[i - 2][1] in _DIFF or padded[i - 2][1] == "D"
+                    if name != "D" and name not in _EULER and not _DERIVATION.fullmatch(name):
+                        candidates.append((1 if differentiated else 3, at, name))
+            elif after in (",", ")", "]") and padded[i - 1][0] in ("(", "["):
+                if padded[i - 2][1] in _DIFF or (after == "," and padded[i - 2][1] == "D"):
+                    candidates.append((1, at, name))
+                elif after != "," and padded[i + 2][0] == padded[i - 1][0] and _is_d(padded, i):
+                    candidates.append((1, at, name))
+    if "y" not in scalars and (is_equation or any(c[2] == "y" for c in candidates)):
+        candidates.extend((2, 0, "y") for name in names if name == "y" or name[1:] == "y")
+    if not candidates or (min(candidates)[0] == 3 and not is_equation):
+        return None, 0
+    _, at, name = min(candidates)
+    prefix, last = name[:-1], name[-1]
+    glued = last in names or last == "y"
+    if prefix and (all(c in scalars for c in prefix) or (len(prefix) == 1 and glued)):
+        return last, at  # as in xy''
+    return name, at
+
+
+def _is_d(tokens: list[_Token], i: int) -> bool:
+    """Whether ``tokens[i]`` is the ``y`` of ``D(y)``, ``(D@@2)(y)`` or ``Derivative[2][y]``."""
+    before = [token[1] for token in tokens[max(i - 7, 0) : i - 1]]
+    return before[-1] == "D" or before[-4:-2] == ["@", "@"] or before[-4:-3] == ["Derivative"]
+
+
+def _find_variable(tokens: list[_Token], unknown: str | None, taken: set[str]) -> str:
+    """The variable: as a derivative names it, else the one free name (``x`` if it occurs)."""
+    free: dict[str, None] = {}
+    for i, (kind, name, _) in enumerate(tokens):
+        if kind == "leibniz":
+            return name[1]
+        if kind != "name" or name in taken or name in _CALLS or name in _SLOTS:
+            continue
+        if name == unknown:
+            call = [token for token in tokens[i + 1 : i + 5] if token[0] != "primes"][:3]
+            kinds = "".join(token[0] for token in call)
+            if kinds in ("(name)", "[name]", ",name,", ",name)", ",name$"):
+                return call[1][1]
+        elif i + 1 == len(tokens) or not _FUNCTIONS.fullmatch(name) or name == "gamma":
+            free[name] = None
+    for name in free:
+        if (match := _DERIVATION.fullmatch(name)) and (name != "DF" or "F" in free):
+            if len(match[1]) == 1 or match[1] in free or len(free) == 1:
+                return match[1]
+    candidates = []
+    for name in free:
+        if match := re.fullmatch(r"(.)[D∂]\1", name):
+            return match[1]
+        for ending in (unknown or "", "D", "∂", *_EULER):
+            if name.endswith(ending) and len(name) == len(ending) + 1 and ending:
+                name = name[0]
+        if (name[0] == "T" and name[1:] in free) or _RADICAL.fullmatch(name):
+            continue
+        if name not in ("D", "∂", "DF", "I", "i", *_EULER, *_TRANSCENDENTAL, *taken):
+            if not _PARAMETER.fullmatch(name):
+                candidates.append(name)
+    usual = [name for name in "xtz" if name != unknown and name not in taken]
+    return next((name for name in usual if name in candidates), [*candidates, *usual, "s"][0])

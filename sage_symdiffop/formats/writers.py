@@ -1,0 +1,189 @@
+"""
+Operators as text for Maple, for Mathematica, or for a person
+
+Coefficients always stand to the left of the derivation, so both readings of a product agree, and
+algebraic numbers are written exactly. Every text reads back to an equal operator.
+"""
+
+import re
+from typing import Any
+
+from sage.all import AA, QQ, ZZ, ComplexField, QQbar
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+
+from ..arithmetic import fields
+from ..arithmetic.types import Constant
+from ..arithmetic.user_fields import user_field
+from .domains import _generators
+from .foreign import _in_plain_form
+from .trees import _monomials
+from .vocabulary import _EULER
+
+# Names that mean something else there, even in a well-formed equation.
+_RESERVED = {
+    "maple": {"D", "I", "O", "Pi", "gamma", "Catalan", "diff", "sqrt"},
+    "mathematica": {"C", "D", "E", "I", "N", "O", "Pi", "Sqrt", "Root"},
+}
+_SIMPLE = re.compile(r"\w+(\^[0-9]+)?")
+
+
+def _sum(terms: list[str]) -> str:
+    signed = (f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms[1:])
+    return (terms[0] if terms else "0") + "".join(signed)
+
+
+def _is_sum(text: str) -> bool:
+    depth = 0
+    for sign in re.findall(r"[(\[)\]]| [-+] ", text):
+        depth += (sign in "([") - (sign in ")]")
+        if not depth and len(sign) > 1:
+            return True
+    return False
+
+
+def _times(coefficient: str, factor: str) -> str:
+    if not factor:
+        return coefficient
+    if coefficient in ("1", "-1"):
+        return coefficient[:-1] + factor
+    return f"({coefficient})*{factor}" if _is_sum(coefficient) else f"{coefficient}*{factor}"
+
+
+def _power(name: str, exponent: int) -> str:
+    return "" if not exponent else name if exponent == 1 else f"{name}^{exponent}"
+
+
+def _approximation(z: Constant, others: list[Constant]) -> str:
+    """A decimal of at least 20 places, far closer to ``z`` than the ``others`` are."""
+    places = 20
+    while True:
+        field = ComplexField(4 * places + ZZ(abs(z).ceil()).nbits())
+        if all(abs(field(z) - field(w)) * 10**places > 10**10 for w in others):
+            break
+        places *= 2
+
+    def decimal(value: Any) -> str:
+        digits = str(abs(value * 10**places).round()).rjust(places + 1, "0")
+        return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
+
+    real, imaginary = field(z)
+    return _sum([decimal(real), *([decimal(imaginary) + "*I"] if z.imag() else [])])
+
+
+class _Writer:
+    def __init__(self, dialect: str) -> None:
+        self.dialect = dialect
+        self.generators: dict[Any, tuple[str, Constant, Constant]] = {}
+
+    def name(self, name: str) -> str:
+        is_pattern = self.dialect == "mathematica" and "_" in name
+        if is_pattern or name in _RESERVED.get(self.dialect, ()):
+            raise ValueError(f"the name {name} means something else in {self.dialect.title()}")
+        return name
+
+    def generator(self, K: Any) -> tuple[str, Constant, Constant]:
+        """A text, and rationals ``p`` and ``q`` with ``K.gen() = p + q*text``."""
+        f = K.polynomial()
+        if f.degree() == 2:
+            c = fields.adjoin(QQ, QQbar(K.gen()))[1]
+            d = QQ(c.parent().gen() ** 2)
+            radical = f"Sqrt[{d}]" if self.dialect == "mathematica" else f"sqrt({d})"
+            return "I" if d == -1 else radical, c[0], c[1]
+        z = QQbar(K.gen())
+        near = _approximation(z, [w for w in f.roots(QQbar, multiplicities=False) if w != z])
+        slot = "#" if self.dialect == "mathematica" else "_Z"
+        text = _sum([_times(str(c), _power(slot, e)) for e, c in enumerate(f) if c][::-1])
+        call = f"Root[{{{text} &, {near}}}]" if slot == "#" else f"RootOf({text}, {near})"
+        return call, QQ.zero(), QQ.one()
+
+    def number(self, c: Constant) -> str:
+        if c in QQ:
+            return str(QQ(c))
+        if c.parent() in (AA, QQbar):
+            c = fields.adjoin(QQ, c)[1]
+        if not fields.is_number_field(c.parent().fraction_field()):
+            raise NotImplementedError(f"there is no text for the elements of {c.parent()}")
+        K = c.parent().fraction_field()
+        c = user_field(K).inward(K(c))
+        if c.parent() not in self.generators:
+            self.generators[c.parent()] = self.generator(c.parent())
+        text, p, q = self.generators[c.parent()]
+        f = QQ["t"](c.list())(QQ["t"]([p, q]))
+        return _sum([_times(str(a), _power(text, e)) for e, a in enumerate(f) if a][::-1])
+
+    def function(self, f: Any) -> str:
+        if isinstance(f, FractionFieldElement):
+            top, bottom = self.function(f.numerator()), self.function(f.denominator())
+            if bottom == "1":
+                return top
+            top = f"({top})" if _is_sum(top) else top
+            return f"{top}/{bottom}" if _SIMPLE.fullmatch(bottom) else f"{top}/({bottom})"
+        if not isinstance(f, (Polynomial, MPolynomial)):
+            return self.number(f)
+        monomials = (
+            (c, "*".join(_power(self.name(v), e) for v, e in powers)) for c, powers in _monomials(f)
+        )
+        return _sum([_times(self.function(c), monomial) for c, monomial in monomials])
+
+    def combination(self, coefficients: list[Any], basis: Any) -> str:
+        terms = [_times(self.function(a), basis(k)) for k, a in enumerate(coefficients) if a]
+        return _sum(terms[::-1])
+
+
+def _unknown_name(L: Any, unknown: Any) -> str:
+    """The name for the unknown function: as given, or the first of y, f, u, w that is free."""
+    taken = {*_generators(L.base_ring()), L.parent().variable_name()}
+    name = next((n for n in "yfuw" if n not in taken), "y0") if unknown is None else str(unknown)
+    if name in taken or not name.isidentifier():
+        raise ValueError(f"{name!r} cannot be the name of the unknown function")
+    return name
+
+
+def _equation_text(L: Any, dialect: str, unknown: Any, rhs: Any) -> str:
+    """``L(y) = rhs``, for an operator in d/dx."""
+    writer = _Writer(dialect)
+    (x,) = map(writer.name, L.parent().derivation().images)
+    y = writer.name(_unknown_name(L, unknown))
+
+    def derivative(k: int) -> str:
+        if dialect == "maple":
+            return f"diff({y}({x}), {x}{f'${k}' if k > 1 else ''})" if k else f"{y}({x})"
+        if dialect == "mathematica":
+            return f"Derivative[{k}][{y}][{x}]" if k > 3 else y + "'" * k + f"[{x}]"
+        return f"{y}^({k})" if k > 3 else y + "'" * k
+
+    sign = "==" if dialect == "mathematica" else "="
+    return f"{writer.combination(L.list(), derivative)} {sign} {writer.function(rhs)}"
+
+
+def _theta_coefficients(L: Any) -> list[Any]:
+    """By x^k D^k = theta (theta - 1) ... (theta - k + 1)."""
+    functions = L.parent().over_fractions().base_ring()
+    (x,) = map(functions, L.parent().derivation().images)
+    result, falling = [functions.zero()] * len(L.list()), ZZ["t"].one()
+    for k, a in enumerate(L.list()):
+        for j, c in enumerate(falling):
+            result[j] += c * a / x**k
+        falling *= falling.parent().gen() - k
+    return result
+
+
+def _text(L: Any, dialect: str, form: str, unknown: Any, rhs: Any) -> str:
+    if form not in ("equation", "operator", "theta"):
+        raise ValueError(f"form must be 'equation', 'operator' or 'theta', not {form!r}")
+    L = _in_plain_form(L)
+    b = L.parent().over_fractions()(rhs)
+    if b.order() > 0:
+        raise TypeError("the right-hand side must be a function, not an operator")
+    if form == "equation":
+        return _equation_text(L, dialect, unknown, b.constant_coefficient())
+    if b:
+        raise ValueError("a right-hand side needs form='equation'")
+    generator, coefficients = L.parent().variable_name(), L.list()
+    if form == "theta":
+        taken = _generators(L.base_ring())
+        generator = next(name for name in _EULER if name not in taken)
+        coefficients = _theta_coefficients(L)
+    return _Writer(dialect).combination(coefficients, lambda k: _power(generator, k))
