@@ -82,13 +82,7 @@ def structures(variables: int) -> dict[str, tuple[System, dict[int, list[int]]]]
         "6-irreducible": (tensor_product(cubic, bessel), {d: [] for d in range(1, 6)}),
         "6-lines": (
             direct_sum(integral, logarithm, root, root),
-            {
-                1: [0, 0, 1],
-                2: [0] * 4 + [1, 1],
-                3: [0] * 4 + [1] * 3,
-                4: [0] * 4 + [1, 1],
-                5: [0, 0, 1],
-            },
+            {1: [0, 0, 1], 2: [0, 0, 1, 1, 1], 3: [0, 0, 1, 1, 2], 4: [0, 0, 1, 2], 5: [1, 1]},
         ),
     }
 

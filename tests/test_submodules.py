@@ -152,7 +152,7 @@ def test_a_line_that_is_not_decomposable_gives_no_submodule():
 def test_plucker_relations_can_need_more_constants():
     # Two copies of 1 under two copies of exp, glued by a pencil with the eigenvalues +-sqrt(2).
     f, J = x * y, matrix([[0, 1], [2, 0]])
-    rows = block_matrix(k, [[0, 1 / f + J / (f - 1)], [0, identity_matrix(2)]], subdivide=False)
+    rows = block_matrix(k, [[0 * J, 1 / f + J / (f - 1)], [0 * J, J**0]], subdivide=False)
     hidden = hide(pullback(rows, f), random_gauge(k, 4, 0))
     members = [family.an_element() for family in from_system(hidden).submodules(2)]
     assert sorted(N.constant_field().degree() for N in members) == [1, 2, 2]
@@ -160,7 +160,6 @@ def test_plucker_relations_can_need_more_constants():
 
 
 def test_families_that_meet_are_both_listed():
-    # Two copies of a non-split extension of 1 by 1, less one top: a plane and a line, or more.
     logarithm = pullback([[0, 1 / x], [0, 0]], x)
     other = pullback([[0, 1 / y], [0, 0]], y)
     M = from_system(hide(tensor_product(logarithm, other), random_gauge(k, 4, 0)))

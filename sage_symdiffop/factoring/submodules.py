@@ -38,7 +38,7 @@ from ..solutions.partial_lines import (
 from ..solutions.powers import exterior_sections
 from .factor import factor
 from .first_order import exponential_classes
-from .plucker import Component, chart_rows, components, parameter_ring, wedge
+from .plucker import Component, chart_rows, components, wedge
 
 _log = logging.getLogger(__name__)
 
@@ -189,7 +189,7 @@ def hyperexponential_rows(system: System) -> list[EigenRows]:
         found = []
         for t, values, bound in _lines_of_solutions(line):
             (start,) = smallest_field(system.field, values.echelon_form())
-            found.append(eigenrows(system, line.point(t), start, bound)[0])
+            found.append(eigenrows(system, line.point(t), start, bound))
         return found
 
     if "hyperexponential" not in system.cache:
@@ -199,13 +199,10 @@ def hyperexponential_rows(system: System) -> list[EigenRows]:
 
 def _family(line: Line, d: int, t: int, component: Component, bound: int) -> Family:
     system = line.system
-    wedges, change = eigenrows(system.power(d, True), line.point(t), component.span, bound)
-    ring = parameter_ring(change.base_ring(), change.nrows())
-    old = vector(ring.gens()) * change.change_ring(ring)
-    equations = [f(*old) for f in component.equations]
-    if equations:
-        equations = sorted(f * ~f.lc() for f in ring.ideal(equations).groebner_basis())
-    return Family(system.dimension, d, wedges, equations)
+    # Equations are a Groebner basis in the coordinates of the fibre, so these must then be kept.
+    power, tidy = system.power(d, True), not component.equations
+    wedges = eigenrows(power, line.point(t), component.span, bound, tidy)
+    return Family(system.dimension, d, wedges, component.equations)
 
 
 def submodule_families(system: System, d: int) -> list[Family]:

@@ -41,7 +41,7 @@ class EigenRows:
         sage: from sage_symdiffop import DifferentialModule
         sage: from sage_symdiffop.solutions.partial import eigenrows
         sage: S = DifferentialModule({'x': [[x]]})._system
-        sage: eigenrows(S, [0], matrix(QQ, [[1]]), 1)[0].rates
+        sage: eigenrows(S, [0], matrix(QQ, [[1]]), 1).rates
         (-x,)
     """
 
@@ -64,12 +64,12 @@ def smallest_field(K: Field, *matrices: Matrix) -> list[Matrix]:
 
 
 def _canonical(W: Matrix) -> Matrix:
-    """Return the constant matrix that puts the coefficients of the rows in echelon form."""
+    """Return the constant combinations of the rows whose coefficients are in echelon form."""
     terms = [{(j, m): c for j, f in enumerate(row) for c, m in f} for row in W.rows()]
     columns = sorted({key for row in terms for key in row}, key=lambda key: (-key[0], key[1]))[::-1]
     F = W.base_ring().base_ring()
     A = matrix(F, [[row.get(key, 0) for key in columns] for row in terms])
-    return ~A.matrix_from_columns(A.pivots())
+    return (~A.matrix_from_columns(A.pivots())).change_ring(W.base_ring()) * W
 
 
 def _values(W: Matrix, w: Polynomial, point: list[int]) -> list | None:
@@ -77,27 +77,25 @@ def _values(W: Matrix, w: Polynomial, point: list[int]) -> list | None:
     return [f(*point) / scale for f in W.list()] if scale else None
 
 
-def eigenrows(
-    system: System, point: list[int], start: Matrix, bound: int
-) -> tuple[EigenRows, Matrix]:
+def eigenrows(system: System, point: list[int], start: Matrix, bound: int, tidy: bool = True) -> EigenRows:
     """
     Return the hyperexponential rows of one class whose values at ``point`` span ``start``.
 
-    ``start`` is in reduced echelon form, and ``bound`` bounds the degree. The second result
-    expresses the values of the rows in the rows of ``start``, up to one factor.
+    ``start`` is in reduced echelon form, and ``bound`` bounds the degree. The values are
+    ``start`` times one factor, unless ``tidy`` asks for the simplest basis.
 
     EXAMPLES::
 
         sage: from sage_symdiffop import DifferentialModule
         sage: from sage_symdiffop.solutions.partial import eigenrows
         sage: S = DifferentialModule({'x': [[x, 1], [0, x]]})._system
-        sage: eigenrows(S, [0], identity_matrix(QQ, 2), 3)[0].rows
+        sage: eigenrows(S, [0], identity_matrix(QQ, 2), 3).rows
         [ 1 -x]
         [ 0  1]
     """
     extended = system.over(start.base_ring())
 
-    def check(W: Matrix, w: Polynomial) -> tuple[EigenRows, Matrix] | None:
+    def check(W: Matrix, w: Polynomial) -> EigenRows | None:
         if _values(W, w, point) != start.list():
             return None
         rates = []
@@ -108,8 +106,7 @@ def eigenrows(
             if image != W * eigenvalue:
                 return None
             rates.append(extended.ring.fraction_field()(-eigenvalue, extended.denominator))
-        change = _canonical(W)
-        return EigenRows(change.change_ring(extended.ring) * W, tuple(rates)), change
+        return EigenRows(_canonical(W) if tidy else W, tuple(rates))
 
     return spread(system, point, start, bound, "ratio", check)
 
@@ -122,7 +119,7 @@ def _horizontal(system: System, point: list[int], values: Matrix, bound: int) ->
             return None
         if any(system.derivative(i, W, w) for i in range(len(point))):
             return None
-        return _canonical(W).change_ring(system.ring) * W, content([w])
+        return _canonical(W), content([w])
 
     return spread(system, point, start, bound, None, check)
 
