@@ -24,6 +24,7 @@ from .liouvillian.brill import (
     products_of_linear_forms,
 )
 from .formats.convert import as_equation, as_operator, read_equation, read_operator
+from .formats.desolve import desolve_liouvillian
 from .formats.errors import ReadError
 from .operator import DifferentialOperator
 from .ring import DifferentialOperatorRing, DifferentialOperators
@@ -38,6 +39,7 @@ __all__ = [
     "as_equation",
     "as_operator",
     "brill_equations",
+    "desolve_liouvillian",
     "is_product_of_linear_forms",
     "examples",
     "limits",

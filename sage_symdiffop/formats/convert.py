@@ -33,7 +33,7 @@ from .evaluation import _evaluate, _operator, _words
 from .files import _read_source
 from .foreign import _from_foreign, _in_plain_form, _is_foreign, _rewritten
 from .texts import _text_program
-from .trees import _find_application, _free_part, _from_sympy, _has, _Linear, _Walker
+from .trees import _find_application, _from_sympy, _split, _Walker
 
 _Equation = tuple[DifferentialOperator, Any]
 
@@ -78,7 +78,8 @@ def _from_expression(
         y = _find_application(expression, unknown)
         if y is None and is_equation and not expression.is_trivial_zero():
             raise _Refusal("there is no unknown function; declare one with function('y')(x)")
-        names = [str(v) for v in expression.variables()]
+        expression, rest = (expression, SR.zero()) if y is None else _split(expression, y)
+        names, b = [str(v) for v in expression.variables()], -rest
         own = str(y.operands()[0]) if y is not None else None
         if ring is None:
             derived = [name for name in names if f"D{name}" in names]
@@ -89,10 +90,7 @@ def _from_expression(
         if own and words.variable and own != words.variable:
             raise _Refusal(f"the unknown depends on {own}, but the variable is {words.variable}")
         walker = _Walker(words, y)
-        jobs = [
-            (walker.program(_Linear(expression) if _has(expression, y) else expression), source)
-        ]
-        b = -_free_part(expression, y) if y is not None else SR.zero()
+        jobs = [(walker.program(expression), source)]
     # Symbols commute, so in a symbolic polynomial in Dx the coefficients stand on the left.
     small, [row] = _evaluate(ring, jobs, True)
     if b.is_trivial_zero():

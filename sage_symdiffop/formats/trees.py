@@ -87,14 +87,20 @@ def _has(expression: Any, y: Any) -> bool:
     return any(str(_function_of(node)) == name for node in _applications(expression))
 
 
-def _free_part(expression: Any, y: Any) -> Any:
-    """An expression that is linear in ``y``, at ``y = 0``."""
-    head = expression.operator()
+def _split(expression: Any, y: Any) -> tuple[Any, Any]:
+    """The part with the unknown ``y`` and the part without; what is not linear stays whole."""
+    head, operands = expression.operator(), expression.operands()
     if not _has(expression, y):
-        return expression
-    if head not in (add_vararg, mul_vararg):
-        return SR.zero()
-    return head(*(_free_part(operand, y) for operand in expression.operands()))
+        return SR.zero(), expression
+    if head is add_vararg:
+        with_y, without = zip(*(_split(operand, y) for operand in operands))
+        return SR.zero().add(*with_y), SR.zero().add(*without)
+    if head is mul_vararg:
+        scalars = [operand for operand in operands if not _has(operand, y)]
+        if len(scalars) == len(operands) - 1:
+            with_y, without = _split(next(e for e in operands if _has(e, y)), y)
+            return with_y.mul(*scalars), without.mul(*scalars)
+    return expression, SR.zero()
 
 
 def _monomials(f: Any) -> Iterator[tuple[Any, list[tuple[str, int]]]]:
@@ -110,13 +116,6 @@ def _joined(operands: list[Any], sign: str, place: Any) -> list[Any]:
     for operand in operands[1:]:
         items += [operand, (sign, None, place)]
     return items
-
-
-class _Linear:
-    """A symbolic expression whose terms without the unknown are left out."""
-
-    def __init__(self, expression: Any) -> None:
-        self.expression = expression
 
 
 class _Walker:
@@ -146,8 +145,6 @@ class _Walker:
     def parts(self, obj: Any) -> list[Any]:
         if isinstance(obj, list):
             return obj
-        if isinstance(obj, _Linear):
-            return self.linear(obj.expression)
         if isinstance(obj, Expression):
             return self.symbolic(obj)
         if isinstance(obj, FractionFieldElement):
@@ -176,14 +173,6 @@ class _Walker:
         for name, e in powers:
             items += [*self.name(name), QQ(e), ("^", None, None), ("*", None, None)]
         return items
-
-    def linear(self, node: Any) -> list[Any]:
-        head, operands = node.operator(), node.operands()
-        if head is add_vararg:
-            return _joined([_Linear(e) for e in operands if _has(e, self.y)], "+", node)
-        if head is mul_vararg:
-            return _joined([_Linear(e) if _has(e, self.y) else e for e in operands], "*", node)
-        return self.symbolic(node)
 
     def symbolic(self, node: Any) -> list[Any]:
         head, operands = node.operator(), node.operands()

@@ -178,3 +178,41 @@ class FormatMethods(MethodsBase):
 
         given = {str(name): value for name, value in dict(values or {}, **named).items()}
         return _specialize(_in_plain_form(self), given)
+
+    def plot_newton_polygon(self, p: Any = 0, **options: Any) -> Any:
+        """
+        Return a picture of the Newton polygon at ``p``, with each edge's slope and polynomial.
+
+        ``p`` is as for ``newton_polygon``, and ``options`` are those of Sage's ``show``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: picture = (Dx^2 - x).plot_newton_polygon(Infinity)
+            sage: picture[0].options()['legend_label'], list(picture[0])
+            ('slope 3/2:  T^2 - 1', [(0.0, 0.0), (2.0, 3.0)])
+        """
+        from ..formats.pictures import _newton_polygon
+
+        return _newton_polygon(self, p, options)
+
+    def plot_singularities(self, apparent: bool = True, **options: Any) -> Any:
+        """
+        Return a picture of the singular points in the complex plane, with their exponents.
+
+        Regular singularities are dots, irregular ones stars and apparent ones crosses; infinity is
+        drawn in a corner. ``options`` are those of Sage's ``show``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: picture = (x^2*Dx^2 + x*Dx + x^2 - 1/9).plot_singularities()
+            sage: print(picture[1].options()['legend_label'])
+            x = 0, regular
+            -1/3, 1/3
+        """
+        from ..formats.pictures import _singularities
+
+        return _singularities(self, apparent, options)
