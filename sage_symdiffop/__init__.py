@@ -27,6 +27,7 @@ from .formats.convert import as_equation, as_operator, read_equation, read_opera
 from .formats.desolve import desolve_liouvillian
 from .formats.errors import ReadError
 from .operator import DifferentialOperator
+from .inhomogeneous_system import InhomogeneousSystem
 from .ring import DifferentialOperatorRing, DifferentialOperators
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "DifferentialOperator",
     "DifferentialOperatorRing",
     "DifferentialOperators",
+    "InhomogeneousSystem",
     "LimitError",
     "ReadError",
     "as_equation",

@@ -1,9 +1,178 @@
 """
-The methods of an operator for the topic "galois".
+The methods of an operator for its differential Galois group, and for equations ``L(y) = b``.
 """
 
+from concurrent.futures import Executor
+from typing import Any
+
+from sage.all import ZZ
+
+from ..arithmetic.parallel import running_on
+from ..galois.bound import GaloisGroupBound
+from ..galois.compute import galois_group
+from ..galois.fibers import in_one_field
+from ..galois.group import GaloisGroup
+from ..galois.inhomogeneous import solvable_left_factor, transferred
+from ..galois.right_sides import SolvableRightHandSides
 from .base import MethodsBase
 
 
+def _degree(degree: Any) -> int:
+    if degree not in ZZ or ZZ(degree) < 0:
+        raise ValueError(f"the degree must be a non-negative integer, not {degree}")
+    return int(degree)
+
+
 class GaloisMethods(MethodsBase):
-    pass
+    """
+    Galois groups, and Berman's treatment of inhomogeneous equations.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialOperators
+        sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+        sage: (Dx^2 - x).galois_group()
+        SL2
+    """
+
+    def galois_group(self, rhs: Any = None, executor: Executor | None = None) -> GaloisGroup:
+        r"""
+        Return the differential Galois group over ``QQbar(x)`` of `L(y) = 0`, or of `L(y) = b`.
+
+        INPUT:
+
+        - ``rhs`` -- the rational function `b`; the group then acts on the solutions of
+          `L(y) = c\,b` for all constants `c`, a space of one more dimension
+        - ``executor`` -- a :class:`concurrent.futures.Executor` to share the primes among
+
+        OUTPUT: a :class:`~sage_symdiffop.galois.group.GaloisGroup`. The answer is proved. It is
+        found for every operator of order at most 3, and for a product of two completely reducible
+        operators if
+
+        - each irreducible factor above order 3 is shown to have a classical group, and
+        - the irreducible Liouvillian factors above order 1 are twists of one another, or of a dual
+          or symmetric square.
+
+        Otherwise :class:`NotImplementedError` says what is open; see :meth:`galois_group_bound`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators, examples
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx - 1).lclm(3*x*Dx - 1).galois_group()
+            G_m × μ3
+            sage: (Dx * (Dx^2 - x)).galois_group()
+            G_a^2 ⋊ SL2
+            sage: examples.hypergeometric([-1/12, 1/4], [2/3]).galois_group()
+            μ4 . A4, of order 48
+            sage: ((Dx - 2*x)^2).galois_group(rhs=1)
+            G_a ⋊ G_m
+        """
+        op, b = self._op("galois_group"), None if rhs is None else self._import(rhs)
+        if ("galois group", b) not in op.cache:
+            with running_on(executor):
+                try:
+                    op.cache["galois group", b] = galois_group(op, b)
+                except NotImplementedError as error:
+                    hint = "galois_group_bound(degree) gives an upper bound"
+                    raise NotImplementedError(f"{error}; {hint}") from None
+        return op.cache["galois group", b]
+
+    def galois_group_bound(self, degree: Any, executor: Executor | None = None) -> GaloisGroupBound:
+        """
+        Return an upper bound for the Galois group: the stabilizer of its invariants up to ``degree``.
+
+        The invariants are those in the symmetric and the exterior powers. The bound exists for every
+        operator, and may be larger than the group.
+
+        EXAMPLES:
+
+        Here the group has dimension 3::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.airy().symmetric_power(3).galois_group_bound(2)
+            Upper bound of dimension 10 for the Galois group, from 1 invariant of degree at most 2
+        """
+        with running_on(executor):
+            return GaloisGroupBound(self._op("galois_group_bound"), _degree(degree))
+
+    def solvable_left_factor(self, b: Any) -> tuple[Any, Any, Any]:
+        r"""
+        Return `L_1`, `L_0` and a rational `f` with `L = L_1 L_0` and `L_1(f) = b`, for `L_1` maximal.
+
+        This is Berman's Algorithm I, for a completely reducible `L`. The monic `L_0` is unique, and
+        the group of `L(y) = b` is `\mathbb{G}_a^t \rtimes G_L`, where `t` is the order of `L_0` and
+        `G_L` acts as on the solutions of `L_0`. For that action as matrices, see
+        :meth:`~sage_symdiffop.galois.group.GaloisGroup.action_on_radical`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = (Dx - 2*x)^2
+            sage: L.solvable_left_factor(1)
+            (Dx + (-2*x^2 + 1)/x, Dx + (-2*x^2 - 1)/x, -1/2/x)
+            sage: [L.solvable_left_factor(b)[1].order() for b in (4*x^2 - 2, 1, 1/x)]
+            [0, 1, 2]
+        """
+        left, right, f = solvable_left_factor(self._op("solvable_left_factor"), self._import(b))
+        return self._wrap(left), self._wrap(right), self._export(f)
+
+    def _transfer(self, other: Any, R: Any, *functions: Any) -> list:
+        """Both operators, the isomorphism ``R`` between them and the functions, over one field."""
+        ops = [L._op("a transfer") for L in (self, *(self._common(M)[1] for M in (other, R)))]
+        source, target, r, *rest = in_one_field(*ops, *map(self._import, functions))
+        if source.order != target.order or source.gcrd(r).order or target * r % source:
+            raise ValueError(f"{R} is not an isomorphism from {self} to {other}")
+        return [source, target, r, *rest]
+
+    def transfer_right_hand_side(self, other: Any, R: Any, b: Any) -> Any:
+        """
+        Return the `c` for which ``other(z) = c`` is equivalent to ``self(y) = b``, by ``z = R(y)``.
+
+        ``R`` must map the solutions of this operator bijectively to those of ``other``. Then
+        ``other * R = S * self``, and `c = S(b)`. One equation has a rational solution exactly when
+        the other has (Lemma 3.2.4 of Berman, 2001); :meth:`transfer_solution` leads back.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 - x).transfer_right_hand_side(x*Dx^2 - Dx - x^2, Dx, x^2)
+            x^2
+        """
+        return self._export(transferred(*self._transfer(other, R, b)))
+
+    def transfer_solution(self, other: Any, R: Any, b: Any, z: Any) -> Any:
+        """
+        Return the solution ``y`` of ``self(y) = b`` with ``R(y) = z``.
+
+        The rational function ``z`` must solve the equation of :meth:`transfer_right_hand_side`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (Dx^2 - x).transfer_solution(x*Dx^2 - Dx - x^2, Dx, x^2, -1)
+            -x
+        """
+        source, target, r, side, solution = self._transfer(other, R, b, z)
+        if target(solution) != transferred(source, target, r, side):
+            raise ValueError(f"{z} does not solve the transferred equation")
+        _, inverse, correction = r.xgcrd(source)
+        return self._export(inverse(solution) + correction(side))
+
+    def solvable_right_hand_sides(self, degree: Any) -> SolvableRightHandSides:
+        """
+        Return the set of `b` of degree at most ``degree`` with a rational solution of `L(y) = b`.
+
+        OUTPUT: a :class:`~sage_symdiffop.galois.right_sides.SolvableRightHandSides`
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: Dx.solvable_right_hand_sides(2).with_denominator(x^2)
+            [1/x^2, 1]
+        """
+        return SolvableRightHandSides(self, _degree(degree))

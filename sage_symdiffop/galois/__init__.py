@@ -1,0 +1,3 @@
+"""
+Differential Galois groups; start with :mod:`~sage_symdiffop.galois.compute`.
+"""

@@ -1,0 +1,141 @@
+r"""
+The group of a direct sum of irreducible operators
+
+By Goursat's lemma, in the form of Kolchin and Ribet, almost simple groups are independent unless
+two of them are tied by an isomorphism of their adjoint groups. For classical groups this means
+that one factor is a twist of the other, of its dual, or of its symmetric square. What remains is
+abelian, and is settled by the multiplicative relations among all characters.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from itertools import accumulate, combinations
+
+from sage.all import block_diagonal_matrix, identity_matrix, matrix
+
+from ..arithmetic.fields import constant_field
+from ..arithmetic.ore import Op
+from ..arithmetic.types import Constant, Matrix, RationalFunction
+from ..constructions.cyclic import companion
+from ..liouvillian.classify import classify
+from ..liouvillian.criteria import local_orders
+from ..liouvillian.riccati import irreducible_riccati
+from ..solutions.homomorphisms import homomorphisms
+from .blocks import Block, Linked, represent
+from .fibers import derivative_rows, hom_system, in_one_field, stable_lines, value_at
+from .irreducible import irreducible_block, kind
+from .lattices import multiplicative_relations
+from .monomial import monomial_block
+from .reductive import Reductive
+
+logger = logging.getLogger(__name__)
+
+# Groups whose Lie algebras share a simple factor in a way that the three functors do not cover.
+_COINCIDENCES = [
+    {"SO4"},
+    {"SO4", "SL2"},
+    {"SO4", "SO3"},
+    {"Sp4", "SO5"},
+    {"SL4", "SO6"},
+    {"SO8"},
+]
+
+# The functor, the logarithmic derivative of the twist, and the isomorphism at the point.
+_Link = tuple[str, RationalFunction, Matrix]
+
+
+def _system(functor: str, A: Matrix) -> Matrix:
+    """The system whose fundamental matrix is ``represent(functor, U)``."""
+    if functor == "square":
+        a, b, c, d = A.list()
+        return matrix(A.base_ring(), [[2 * a, 2 * b, 0], [c, a + d, b], [0, 2 * c, 2 * d]])
+    return A if functor == "same" else -A.transpose()
+
+
+def _functors(source: Op, op: Op) -> list[str]:
+    """The functors that could take ``source`` to a twist of ``op``."""
+    if source.order == 1 or local_orders(source) != local_orders(op):
+        return []
+    if (source.order, op.order) == (2, 3):
+        return [] if classify(op).kind == "SL3" else ["square"]
+    if source.order != op.order or (op.order <= 3 and classify(source).kind != classify(op).kind):
+        return []
+    return ["same"] if op.order == 2 else ["same", "dual"]
+
+
+def _link(source: Op, op: Op, point: Constant) -> _Link | None:
+    functors = _functors(source, op)
+    source, op = in_one_field(source, op)
+    for r in homomorphisms(source, op) if "same" in functors else ():
+        zero = op.ring.fraction_field().zero()
+        return "same", zero, value_at(derivative_rows(r, source, op.order), point)
+    for functor in functors:
+        logger.info("looking for a twist between two factors, of the type '%s'", functor)
+        system = hom_system(_system(functor, companion(source)), companion(op))
+        for u, v in stable_lines(system, point):
+            return functor, u, matrix(constant_field(v), op.order, list(v))
+    return None
+
+
+def direct_sum_group(parts: Sequence[Op], point: Constant) -> tuple[Reductive, Matrix]:
+    """
+    Return the group of the direct sum of irreducible operators, and the basis that it refers to.
+
+    The basis is block diagonal, with its columns in terms of the Taylor bases at ``point``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.galois.goursat import direct_sum_group
+        sage: S.<x> = QQ[]
+        sage: airy = Op(S, [-x, 0, 1])
+        sage: direct_sum_group([airy, airy.twist(1)], 0)[0].dimension()
+        4
+    """
+    starts = [0, *accumulate(part.order for part in parts)]
+    sources: list[int] = []
+    links: dict[int, tuple[int, _Link]] = {}
+    for i in sorted(range(len(parts)), key=lambda i: parts[i].order):
+        for j in sources:
+            if found := _link(parts[j], parts[i], point):
+                links[i] = j, found
+                break
+        else:
+            sources.append(i)
+    small = [i for i in sources if kind(parts[i]) != "large"]
+    if len(small) > 1:
+        raise NotImplementedError(
+            "two irreducible factors with Liouvillian solutions are not twists of each other, and "
+            "the common quotient of their groups is not computed"
+        )
+    monomial = [i for i in small if kind(parts[i]) == "monomial"]
+    # The factor with a finite top quotient comes first, as Reductive expects.
+    blocks: dict[int, Block] = {
+        i: irreducible_block(starts[i], parts[i], point)
+        for i in sorted(sources, key=lambda i: i not in small)
+        if i not in monomial
+    }
+    for a, b in combinations(blocks.values(), 2):
+        if {a.name, b.name} in _COINCIDENCES:
+            raise NotImplementedError(
+                f"factors with the groups {a.name} and {b.name} may be tied by an exceptional "
+                "isomorphism, which is not tested"
+            )
+    functions = [u for block in blocks.values() for u in block.functions]
+    functions += [u for _, (_, u, _) in links.values()]
+    bases = {i: identity_matrix(parts[i].field, parts[i].order) for i in sources}
+    if monomial:
+        (i,) = monomial
+        P = irreducible_riccati(parts[i])
+        block, bases[i], lattice = monomial_block(starts[i], parts[i], P, functions, point)
+        blocks = {i: block, **blocks}
+    else:
+        lattice = multiplicative_relations(functions)
+    for i, (j, (functor, u, isomorphism)) in links.items():
+        blocks[i] = Linked(starts[i], blocks[j], functor, u)
+        isomorphism, basis = in_one_field(isomorphism, bases[j])
+        bases[i] = isomorphism * represent(functor, basis)
+    basis = block_diagonal_matrix(in_one_field(*(bases[i] for i in sorted(bases))), subdivide=False)
+    return Reductive(list(blocks.values()), lattice), basis

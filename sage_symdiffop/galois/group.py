@@ -1,0 +1,283 @@
+r"""
+The differential Galois group, as users hold it
+
+The group is `U \rtimes H`. In its basis of solutions the reductive group `H` is block diagonal, and
+the unipotent radical `U` is the exponential of a space of strictly upper block triangular matrices.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.all import QQ, ZZ, Infinity, MatrixGroup, matrix, prod
+
+from ..arithmetic.fields import compositum, constant_field, embed
+from ..arithmetic.types import Constant, Matrix
+from .algebraic_group import AlgebraicGroup, _internal
+from .finite import cyclotomic_generators
+from .names import group_name, latex_name
+from .reductive import Reductive
+
+_SIMPLE = {"A5", "A6", "PSL2(7)"}
+
+
+class GaloisGroup(AlgebraicGroup):
+    """
+    The differential Galois group over ``QQbar(x)`` of an equation.
+
+    It prints as its name; see :mod:`~sage_symdiffop.galois.names` for the notation.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import examples
+        sage: G = examples.airy().galois_group(rhs=1); G
+        G_a^2 ⋊ SL2
+        sage: loads(dumps(G)).dimension()
+        5
+    """
+
+    def __init__(
+        self, point: Constant, basis: Matrix, reductive: Reductive, radical: Sequence[Matrix]
+    ) -> None:
+        needed = [field for block in reductive.blocks for field in block.fields]
+        super().__init__(point, basis, compositum(*needed, *map(constant_field, radical)))
+        self._reductive, n = reductive, basis.nrows()
+        rows = [N.list() for N in embed(list(radical), self._field)]
+        self._span = matrix(self._field, len(rows), n * n, rows).echelon_form()
+
+    def _repr_(self) -> str:
+        order = f", of order {self.order()}" if self.is_finite() else ""
+        return self.name() + order
+
+    def _latex_(self) -> str:
+        return latex_name(self.name())
+
+    def _equations(self, g: Matrix) -> list:
+        n, blocks = g.nrows(), self._reductive.blocks
+        owner = {i: block for block in blocks for i in range(block.start, block.start + block.size)}
+        radical = self.unipotent_radical()
+        products = [M * N for M in radical for N in radical if M * N]
+        reached = {(owner[i], owner[j]) for N in radical + products for i, j in N.dict()}
+        cells = [(i, j) for i in range(n) for j in range(n) if owner[i] is not owner[j]]
+        equations = [g[i, j] for i, j in cells if (owner[i], owner[j]) not in reached]
+        cells = [(i, j) for i, j in cells if (owner[i], owner[j]) in reached]
+        span = embed(self._span, constant_field(g))[:, [i * n + j for i, j in cells]]
+        for form in span.right_kernel_matrix():
+            # The logarithm of g / diagonal(g) is N - N^2 / 2; here with the denominators cleared.
+            used = dict.fromkeys(owner[cells[k][1]] for k in form.support())
+            if products and any(N[cells[k]] for N in products for k in form.support()):
+                used = dict.fromkeys(block for _, block in reached)
+            determinants = {block: block.part(g).det() for block in used}
+            inverse, corner = (matrix(g.base_ring(), n, n) for _ in range(2))
+            for block in used:
+                others = prod(d for other, d in determinants.items() if other is not block)
+                inverse.set_block(block.start, block.start, others * block.part(g).adjugate())
+            for cell in cells:
+                corner[cell] = g[cell]
+            N = corner * inverse
+            if any(M[cells[k]] for M in products for k in form.support()):
+                N = 2 * prod(determinants.values()) * N - N * N
+            equations.append(sum(c * N[cell] for c, cell in zip(form, cells)))
+        return equations + self._reductive.equations(g)
+
+    def _units(self, g: Matrix) -> Sequence:
+        return [block.part(g).det() for block in self._reductive.degenerate_blocks()]
+
+    def name(self) -> str:
+        """
+        Return the name of the group, as an abstract algebraic group.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.A4().galois_group().name()
+            'μ2 . A4'
+        """
+        return group_name(self._reductive, self.unipotent_radical())
+
+    def dimension(self) -> Any:
+        """
+        Return the dimension, which is the transcendence degree of the Picard-Vessiot extension.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.airy().galois_group().dimension()
+            3
+        """
+        return self.unipotent_radical_dimension() + self._reductive.dimension()
+
+    def is_finite(self) -> bool:
+        """
+        Return whether the group is finite, that is, whether all solutions are algebraic.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.A4().galois_group().is_finite()
+            True
+        """
+        return self.dimension() == 0
+
+    def order(self) -> Any:
+        """
+        Return the number of elements, or ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.A4().galois_group().order(), examples.airy().galois_group().order()
+            (24, +Infinity)
+        """
+        return self.number_of_components() if self.is_finite() else Infinity
+
+    cardinality = order
+
+    def projective_order(self) -> Any:
+        """
+        Return the order of the group modulo its scalar matrices, or ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.A4().twist(1).galois_group().projective_order()
+            12
+        """
+        return Infinity if self._span.nrows() else self._reductive.projective_order()
+
+    def number_of_components(self) -> Any:
+        """
+        Return the number of connected components: the degree of the algebraic part of the extension.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: (2*x*Dx^2 + Dx - 2).galois_group().number_of_components()
+            2
+        """
+        return ZZ(self._reductive.components())
+
+    def is_connected(self) -> bool:
+        """
+        Return whether the group is connected.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.airy().galois_group().is_connected()
+            True
+        """
+        return self.number_of_components() == 1
+
+    def is_virtually_solvable(self) -> bool:
+        """
+        Return whether the identity component is solvable, so that all solutions are Liouvillian.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.airy().galois_group().is_virtually_solvable()
+            False
+        """
+        return not any(block.dimension for block in self._reductive.blocks)
+
+    def is_solvable(self) -> bool:
+        """
+        Return whether the whole group is solvable; the icosahedral group, for one, is not.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.A4().galois_group().is_solvable()
+            True
+        """
+        simple = any(block.name in _SIMPLE for block in self._reductive.blocks)
+        return self.is_virtually_solvable() and not simple
+
+    def unipotent_radical_dimension(self) -> Any:
+        """
+        Return the dimension of the unipotent radical.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: L = (Dx - 2*x)^2
+            sage: [L.galois_group(rhs=b).unipotent_radical_dimension() for b in (4*x^2 - 2, 1, 1/x)]
+            [0, 1, 2]
+        """
+        return ZZ(self._span.nrows())
+
+    def unipotent_radical(self) -> list[Matrix]:
+        """
+        Return a basis of the Lie algebra of the unipotent radical, which is its exponential.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.airy().galois_group(rhs=1).unipotent_radical()
+            [
+            [0 0 1]  [0 0 0]
+            [0 0 0]  [0 0 1]
+            [0 0 0], [0 0 0]
+            ]
+        """
+        return [matrix(self._field, self.degree(), list(row)) for row in self._span]
+
+    def levi_subgroup(self) -> GaloisGroup:
+        """
+        Return the block diagonal subgroup, a complement of the unipotent radical.
+
+        For `L(y) = b` with `L` completely reducible it is the group of `L`, with a last entry 1.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: examples.airy().galois_group(rhs=1).levi_subgroup()
+            SL2
+        """
+        return GaloisGroup(self._point, self._basis, self._reductive, [])
+
+    def action_on_radical(self, g: Matrix) -> Matrix:
+        r"""
+        Return the matrix of conjugation by the element ``g`` on :meth:`unipotent_radical`.
+
+        For `L(y) = b` this is the homomorphism `\Phi` of Berman's Algorithm I.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: G = examples.airy().galois_group(rhs=1)
+            sage: G.action_on_radical(matrix([[2, 1, 0], [1, 1, 0], [0, 0, 1]]))
+            [2 1]
+            [1 1]
+        """
+        if g not in self:
+            raise ValueError("the matrix is not in the group")
+        g = _internal(matrix(g))
+        field, pivots = compositum(self._field, g.base_ring()), self._span.pivots()
+        g, radical = embed(g, field), embed(self.unipotent_radical(), field)
+        columns = [[(g * N * ~g).list()[k] for k in pivots] for N in radical]
+        return matrix(field, len(pivots), len(pivots), columns).transpose()
+
+    def matrix_group(self) -> Any:
+        """
+        Return a finite group as a Sage matrix group over a cyclotomic field.
+
+        A diagonal group is given in :meth:`basis`. Any other is given as a *conjugate*, since in
+        that basis its entries can generate a field of very large degree.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import examples
+            sage: M = examples.A4().galois_group().matrix_group()
+            sage: M.order(), M.structure_description()
+            (24, 'SL(2,3)')
+        """
+        if not self.is_finite():
+            raise ValueError(f"the group {self.name()} is infinite")
+        if not self.degree():
+            return MatrixGroup([matrix(QQ, 0, 0)])
+        return MatrixGroup(cyclotomic_generators(self._reductive))

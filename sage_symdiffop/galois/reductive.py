@@ -1,0 +1,160 @@
+r"""
+A reductive group, given by its blocks and a lattice of characters
+
+The group is the set of block diagonal matrices whose blocks lie in their groups
+(:mod:`~sage_symdiffop.galois.blocks`) and on which the characters in the lattice are trivial. At
+most one block, the first, has a finite top quotient `P`. The kernel of the map to `P` is an
+extension of a diagonalizable group by a connected semisimple one, so all numbers come from Smith
+forms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+from sage.all import ZZ, Infinity, block_diagonal_matrix, identity_matrix, matrix, prod
+
+from ..arithmetic.types import Matrix
+from .blocks import Block, Linked, Primitive
+from .lattices import echelon_basis, orthogonal_part, quotient_invariants, reducing_transformation
+from .monomial import Monomial
+
+
+class Reductive:
+    """
+    The group of ``blocks`` cut down by ``lattice``, which has a column for each character.
+
+    ``kernel`` is the lattice of the kernel of the map to the top quotient: there a finite primitive
+    block is scalar, and has that scalar as its one column. ``owners`` gives the block of each
+    column of ``kernel``, and ``degrees`` its exponent on the scalar matrices.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.galois.blocks import Block
+        sage: from sage_symdiffop.galois.reductive import Reductive
+        sage: Reductive([Block(0, 2, [0])], matrix([[3]])).kernel
+        [3]
+    """
+
+    def __init__(self, blocks: Sequence[Block], lattice: Matrix) -> None:
+        self.blocks, self.lattice = list(blocks), lattice
+        self.index = prod(block.index for block in blocks)
+        self.owners: list[Block] = []
+        self.degrees: list[int] = []
+        restrictions = [matrix(ZZ, 0, 0)]
+        for block in blocks:
+            if isinstance(block, Primitive):
+                restrictions.append(matrix(ZZ, len(block.degrees), 1, block.degrees))
+                self.degrees.append(1)
+            else:
+                restrictions.append(identity_matrix(ZZ, len(block.degrees)))
+                self.degrees += block.degrees
+            self.owners += [block] * restrictions[-1].ncols()
+        self.kernel = lattice * block_diagonal_matrix(restrictions, subdivide=False)
+
+    def dimension(self) -> int:
+        """
+        Return the dimension.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.galois.blocks import Block
+            sage: from sage_symdiffop.galois.reductive import Reductive
+            sage: Reductive([Block(0, 2, [0])], matrix([[3]])).dimension()
+            3
+        """
+        return sum(block.dimension for block in self.blocks) + quotient_invariants(self.kernel)[0]
+
+    def components(self) -> int:
+        """
+        Return the number of connected components.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.galois.blocks import Block
+            sage: from sage_symdiffop.galois.reductive import Reductive
+            sage: Reductive([Block(0, 2, [0])], matrix([[3]])).components()
+            3
+        """
+        return self.index * prod(quotient_invariants(self.kernel)[1])
+
+    def projective_order(self) -> Any:
+        """
+        Return the order modulo scalar matrices.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.galois.blocks import Block
+            sage: from sage_symdiffop.galois.reductive import Reductive
+            sage: Reductive([Block(0, 1, [0]), Block(1, 1, [0])], matrix([[3, -3]])).projective_order()
+            3
+        """
+        ambient = orthogonal_part(identity_matrix(ZZ, len(self.degrees)), self.degrees)
+        part = orthogonal_part(self.kernel, self.degrees)
+        if part.nrows() < ambient.nrows() or any(block.dimension for block in self.blocks):
+            return Infinity
+        # The ambient lattice is saturated, so the index of the part is its whole torsion.
+        return ZZ(self.index * prod(quotient_invariants(part)[1]))
+
+    def _rows(self) -> Matrix:
+        """Generators of the lattice that give equations of low degree."""
+        if any(isinstance(block, Monomial) for block in self.blocks):
+            # Its constants belong to the rows as they are.
+            return self.lattice
+        rows = reducing_transformation(self.lattice) * self.lattice
+        if self.index > 1:
+            # An equation det^N = 1 for the primitive block saves a costly saturation.
+            rows = rows.stack(echelon_basis(self.lattice[:, ::-1])[-1:, ::-1])
+        return rows
+
+    def degenerate_blocks(self) -> list[Block]:
+        """
+        Return the blocks that :meth:`equations` may allow to be singular.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.galois.blocks import Block
+            sage: from sage_symdiffop.galois.reductive import Reductive
+            sage: Reductive([Block(0, 2, [0])], matrix([[3]])).degenerate_blocks()
+            []
+        """
+        if any(isinstance(block, Monomial) for block in self.blocks):
+            return self.blocks
+        periodic = {m.support()[0] for m in self._rows() if len(m.support()) == 1}
+        columns = accumulate((len(block.degrees) for block in self.blocks), initial=0)
+        return [
+            block
+            for block, column in zip(self.blocks, columns)
+            if isinstance(block, Linked) or column not in periodic
+        ]
+
+    def equations(self, g: Matrix) -> list:
+        """
+        Return what vanishes when the invertible diagonal blocks of ``g`` form an element.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.galois.blocks import Block
+            sage: from sage_symdiffop.galois.reductive import Reductive
+            sage: g = matrix(2, QQ['a, b, c, d'].gens())
+            sage: Reductive([Block(0, 2, [0])], matrix([[1]])).equations(g)
+            [-b*c + a*d - 1]
+        """
+        equations, characters = [], []
+        for block in self.blocks:
+            found, values = block.conditions(g)
+            equations += found
+            characters += values
+        first = self.blocks[0] if self.blocks else None
+        for k, m in enumerate(self._rows()):
+            left, right = (
+                prod(pair[int(e * side < 0)] ** abs(e) for pair, e in zip(characters, m))
+                for side in (1, -1)
+            )
+            if isinstance(first, Monomial):
+                equations.append(first.relation(g, k, m, left, right))
+            else:
+                equations.append(left - right)
+        return equations
