@@ -7,6 +7,7 @@ Sage, so that it is independent of the package under test.
 
 import random
 from dataclasses import dataclass
+from math import comb
 from typing import Any
 
 from sage.all import QQ, PolynomialRing, block_diagonal_matrix, matrix
@@ -54,6 +55,8 @@ def structures(variables: int) -> dict[str, tuple[System, dict[int, list[int]]]]
     conjugate = pullback([[0, 1], [2, 0]], g)
     chain = pullback([[0, 1, 0, 0], [f, 0, 1 / f, 0], [0, 0, 0, 1], [0, 0, 2 * f, 0]], f)
     cubic = pullback([[0, 1, 0], [0, 0, 1], [f, 0, 0]], f)
+    distinct = [exponential, root, pullback([[1 / (2 * f)]], f), pullback([[1 / x**2]], x)]
+    distinct += [pullback([[1 / (5 * g)]], g), pullback([[f]], f)]
     return {
         "2-conjugate": (conjugate, {1: [0, 0]}),
         "2-logarithm": (logarithm, {1: [0]}),
@@ -69,6 +72,7 @@ def structures(variables: int) -> dict[str, tuple[System, dict[int, list[int]]]]
             direct_sum(integral, root, root),
             {1: [0, 1], 2: [0, 0, 1], 3: [0, 1]},
         ),
+        "4-distinct": (direct_sum(*distinct[:4]), {d: [0] * comb(4, d) for d in range(1, 4)}),
         "5-mixed": (
             direct_sum(airy, integral, root),
             {1: [0, 0], 2: [0, 0, 0], 3: [0, 0, 0], 4: [0, 0]},
@@ -80,6 +84,7 @@ def structures(variables: int) -> dict[str, tuple[System, dict[int, list[int]]]]
         "6-repeated": (direct_sum(airy, airy, airy), {1: [], 2: [2], 3: [], 4: [2], 5: []}),
         "6-extension": (direct_sum(chain, bessel), {1: [], 2: [0, 0], 3: [], 4: [0, 0], 5: []}),
         "6-irreducible": (tensor_product(cubic, bessel), {d: [] for d in range(1, 6)}),
+        "6-distinct": (direct_sum(*distinct), {d: [0] * comb(6, d) for d in range(1, 6)}),
         "6-lines": (
             direct_sum(integral, logarithm, root, root),
             {1: [0, 0, 1], 2: [0, 0, 1, 1, 1], 3: [0, 0, 1, 1, 2], 4: [0, 0, 1, 2], 5: [1, 1]},
