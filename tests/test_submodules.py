@@ -1,7 +1,7 @@
 """Submodules, series and decompositions, against structures that are known by construction."""
 
 import pytest
-from helpers import Dx, random_operator, seeded
+from helpers import Dx, hypergeometric, random_operator, seeded
 from helpers import x as t
 from sage.all import QQ, QQbar, block_matrix, identity_matrix, matrix, prod
 
@@ -244,3 +244,25 @@ def test_conjugate_right_factors():
         L.right_factors(-1)
     with pytest.raises(TypeError, match="must be an integer"):
         L.right_factors(QQ(1) / 2)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_degree_bounds_reach_planted_factors(seed):
+    # Large exponents, ramified and irregular places, and apparent singularities.
+    rng = seeded(seed)
+    a, b, e = (QQ(rng.randint(-25, 25)) / rng.choice([1, 2, 3]) for _ in range(3))
+    q = rng.choice([t, t**2 + 1, t**2 - t])
+    blocks = [
+        hypergeometric([a, b], [e]),
+        hypergeometric([a], [b]).twist(e * q.derivative() / q),
+        (t**3 * Dx**2 + a * t**2 * Dx - 1).pullback(q),
+        (Dx**2 - t).twist(b / t + 1 / q**2),
+        (Dx - a / t) * (Dx - e * q.derivative() / q - t),
+    ]
+    left, R = rng.sample(blocks, 2)
+    L = left * R
+    assert any(R in family for family in L.right_factors(2))
+    assert any(left.adjoint() in family for family in L.adjoint().right_factors(2))
+    G = random_gauge(functions(1), 4, seed)
+    M = L.module()
+    assert dimensions(M.change_basis(G * t**seed), 2) == dimensions(M, 2)

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
-from sage.all import matrix
+from sage.all import lcm, matrix
 
 from .fields import compositum, constant_field, embed
 from .types import Constant, Field, Matrix, Polynomial, Ring
@@ -80,6 +81,24 @@ def lowest_terms(W: Matrix, w: Polynomial) -> Cleared:
     """
     g = content([w, *W.list()]) * w.lc()
     return divide(W, g), w // g
+
+
+def integral(*objects: Any) -> tuple[Any, ...]:
+    """
+    Multiply polynomials and matrices by the least integer that leaves no fraction in them.
+
+    Singular multiplies such polynomials several times faster.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.multivariate import integral
+        sage: x, y = QQ['x, y'].gens()
+        sage: integral(matrix([[x/2]]), y/3)
+        ([3*x], 2*y)
+    """
+    entries = [f for A in objects for f in (A.list() if hasattr(A, "nrows") else [A])]
+    scale = lcm(list({c.denominator() for f in entries for c in f.coefficients()}))
+    return objects if scale == 1 else tuple(A * entries[0].parent()(scale) for A in objects)
 
 
 def constants_of(polynomials: Iterable[Polynomial]) -> list[Constant]:
@@ -172,7 +191,7 @@ class Subspace:
             (True, False)
         """
         F = compositum(self.field, constant_field(W))
-        return (embed(W, F) * self.over(F).projection()).is_zero()
+        return (embed(W, F) * integral(self.over(F).projection())[0]).is_zero()
 
 
 def span(W: Matrix) -> Subspace:

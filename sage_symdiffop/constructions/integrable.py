@@ -21,6 +21,7 @@ from ..arithmetic.multivariate import (
     content,
     differentiate,
     divide,
+    integral,
     inverse,
     span,
 )
@@ -43,8 +44,8 @@ class System:
     def __init__(self, numerators: Iterable[Matrix], denominator: Polynomial) -> None:
         numerators = tuple(numerators)
         g = content([denominator, *(f for B in numerators for f in B.list())]) * denominator.lc()
-        self.numerators = tuple(divide(B, g) for B in numerators)
-        self.denominator = denominator // g
+        scaled = integral(denominator // g, *(divide(B, g) for B in numerators))
+        self.denominator, self.numerators = scaled[0], scaled[1:]
         self.ring = denominator.parent()
         self.field = self.ring.base_ring()
         self.dimension = numerators[0].nrows()
@@ -110,7 +111,8 @@ class System:
             [x*y^2 - y]
         """
         x, q = self.ring.gen(i), self.denominator
-        return (differentiate(W, x) * q + W * self.numerators[i]) * w - W * (q * w.derivative(x))
+        image = differentiate(W, x) * q + W * self.numerators[i]
+        return image if w.is_one() else image * w - W * (q * w.derivative(x))
 
     def dual(self) -> System:
         """
@@ -221,6 +223,7 @@ class System:
         return System(images, self.denominator * w**2 * v)
 
     def _images(self, W: Matrix) -> list[Matrix]:
+        (W,) = integral(W)
         return [self.derivative(i, W, self.ring.one()) for i in range(self.ring.ngens())]
 
     def is_stable(self, U: Subspace) -> bool:
@@ -266,8 +269,9 @@ class System:
         """
         ambient = self.over(U.field)
         # The pivot columns are constant, and they are the coordinates of a vector of U.
-        images = [U.rows * B.matrix_from_columns(U.pivots) for B in ambient.numerators]
-        return System(images, ambient.denominator * U.denominator)
+        W, w = integral(U.rows, U.denominator)
+        images = [W * B.matrix_from_columns(U.pivots) for B in ambient.numerators]
+        return System(images, ambient.denominator * w)
 
     def quotient(self, U: Subspace) -> System:
         """

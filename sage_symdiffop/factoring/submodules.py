@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from sage.all import QQ, matrix, vector
+from sage.all import matrix, vector
 
 from ..arithmetic import fields
 from ..arithmetic.fields import compositum, constant_field, embed, generated_field
@@ -35,7 +35,7 @@ from ..solutions.partial_lines import (
     multiplication_jets,
     on_a_line,
 )
-from ..solutions.powers import exterior_sections
+from ..solutions.partial_wedges import representative, stable_lines
 from .factor import factor
 from .first_order import exponential_classes
 from .plucker import Component, chart_rows, components, wedge
@@ -115,25 +115,6 @@ def _lines_of_solutions(line: Line) -> Iterator[_Class]:
         yield t, jets * line.frame(t, F), n * (height([u]) + height(basis) + 1) + line.growth
 
 
-def _representative(r: RationalFunction, places: list[Polynomial]) -> RationalFunction:
-    """
-    Return a normal form of ``r`` modulo logarithmic derivatives of rational functions.
-
-    Outside ``places`` the poles of ``r`` are known to be simple, with integer residues.
-    """
-    top, bottom = r.numerator(), r.denominator()
-    result = r.parent()(top // bottom)
-    for q in places:
-        order = bottom.valuation(q)
-        if order:
-            power = q**order
-            part = top * (bottom // power % power).inverse_mod(power) % power
-            residue = (part // q ** (order - 1))[q.degree() - 1] / q.degree()
-            shift = (fields.rational_part(residue) + QQ((1, 2))).floor()
-            result += part / power - shift * q.derivative() / q
-    return result
-
-
 def _determinants(line: Line, d: int) -> list[RationalFunction]:
     """Return the possible classes of the logarithmic derivative of a Wronskian of size ``d``."""
     factors = factor(line.operator)
@@ -141,30 +122,24 @@ def _determinants(line: Line, d: int) -> list[RationalFunction]:
     places = [q for q, _ in fields.factor(embed(line.locus, F))]
     sums = [(0, embed(line.locus, F).parent().fraction_field().zero())]
     for R in factors:
-        r = _representative(-R.coeffs[-2] / R.coeffs[-1], places)
+        r = representative(-R.coeffs[-2] / R.coeffs[-1], places)
         for order, s in list(sums):
-            new = order + R.order, _representative(r + s, places)
+            new = order + R.order, representative(r + s, places)
             if new[0] <= d and new not in sums:
                 sums.append(new)
     return [s for order, s in sums if order == d]
 
 
 def _lines_of_wedges(line: Line, d: int) -> Iterator[_Class]:
-    K, n = line.system.field, line.system.dimension
-    indices = list(combinations(range(n), d))
+    K, t = line.system.field, base_point([line])
     candidates = _determinants(line, d)
     _log.info("dimension %s: %s possible determinants", d, len(candidates))
     for r in tracked(candidates, "determinants"):
         F = generated_field(K, constants_of([r.numerator(), r.denominator()]))
-        u = embed(r, F) / d
-        sections = exterior_sections(line.operator.over(F).twist(-u), d)
-        if sections:
-            t = base_point([line])
-            frame = multiplication_jets(u, n, t) * line.frame(t, F)
-            compound = matrix(F, [wedge(frame.matrix_from_rows(I)) for I in indices])
-            values = matrix(F, [[s[I](t) if I in s else 0 for I in indices] for s in sections])
-            degree = height(f for s in sections for f in s.values()) + n * d * (height([u]) + 1)
-            yield t, values * compound, degree + line.growth
+        values, degree = stable_lines(line, d, embed(r, F), t)
+        if values:
+            yield t, values, degree
+    line.restricted.cache.pop("wedge series", None)
 
 
 def hyperexponential_rows(system: System) -> list[EigenRows]:

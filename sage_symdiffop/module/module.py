@@ -10,7 +10,7 @@ from sage.all import ZZ, VectorSpaces, latex, matrix
 from sage.structure.parent import Parent
 
 from ..arithmetic.fields import compositum, embed
-from ..arithmetic.multivariate import Subspace
+from ..arithmetic.multivariate import Subspace, divide
 from ..arithmetic.types import Field, Matrix, Polynomial
 from ..constructions.integrable import System
 from .constructions import ModuleConstructions
@@ -148,7 +148,10 @@ class DifferentialModule(ModuleConstructions, ModuleStructure, Parent):
 
     def _identity(self) -> tuple[Any, ...]:
         """Return what equal modules share, and polynomials that they share over some field."""
-        return (self._coordinates.names,), [self._system.denominator, *self._system.numerators]
+        q = self._system.denominator
+        return (self._coordinates.names,), [
+            divide(B, q.parent()(q.lc())) for B in (matrix([[q]]), *self._system.numerators)
+        ]
 
     def __eq__(self, other: Any) -> bool:
         if self is other or not isinstance(other, DifferentialModule):

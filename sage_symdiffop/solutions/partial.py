@@ -77,7 +77,9 @@ def _values(W: Matrix, w: Polynomial, point: list[int]) -> list | None:
     return [f(*point) / scale for f in W.list()] if scale else None
 
 
-def eigenrows(system: System, point: list[int], start: Matrix, bound: int, tidy: bool = True) -> EigenRows:
+def eigenrows(
+    system: System, point: list[int], start: Matrix, bound: int, tidy: bool = True
+) -> EigenRows:
     """
     Return the hyperexponential rows of one class whose values at ``point`` span ``start``.
 

@@ -22,6 +22,7 @@ from sage.all import QQ, lcm, matrix
 from ..arithmetic.fields import embed
 from ..arithmetic.lifting import first_image, lift
 from ..arithmetic.modular import BadPrime, Reduction, reciprocals
+from ..arithmetic.multivariate import integral
 from ..arithmetic.types import Array, Constant, Matrix, Polynomial
 from ..constructions.integrable import System
 
@@ -264,6 +265,32 @@ class _Problem:
         return (-len(support), tuple(support.tolist())), scaled
 
 
+def _table(system: System) -> _Table:
+    if "table" not in system.cache:
+        system.cache["table"] = _Table(system)
+    return system.cache["table"]
+
+
+def fundamental_series(system: System, t: int, precision: int, r: Reduction) -> Array:
+    """
+    Return modulo a prime the horizontal rows that are unit vectors at ``t``, in one variable.
+
+    The array is indexed by row, power of ``x - t`` and column.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop import DifferentialModule
+        sage: from sage_symdiffop.arithmetic.modular import Reduction
+        sage: from sage_symdiffop.solutions.partial_lifting import fundamental_series
+        sage: S = DifferentialModule({'x': [[-2/x]]})._system
+        sage: fundamental_series(S, 1r, 4r, Reduction(7r, 0r)).ravel().tolist()
+        [1, 2, 1, 0]
+    """
+    table, one = _table(system), np.ones((1, 1), dtype=np.int64)
+    B, q = table.on_lines(table.shifted([t], r.root, r.p), one, r.p)
+    return _horizontal(B, q, np.eye(system.dimension, dtype=np.int64), precision, r.p)[0]
+
+
 def spread(
     system: System,
     point: Sequence[int],
@@ -297,12 +324,10 @@ def spread(
         [2/(y^2 + x)]
     """
     K, F = system.field, start.base_ring()
-    if "table" not in system.cache:
-        system.cache["table"] = _Table(system)
     pivots = start.pivots()
     block = {None: None, "ratio": (1, pivots[:1]), "span": (len(pivots), pivots)}[normalization]
     generator = QQ.one() if K is QQ else embed(K.gen(), F)
-    problem = _Problem(system.cache["table"], generator, list(map(int, point)), start, block)
+    problem = _Problem(_table(system), generator, list(map(int, point)), start, block)
     ring = embed(system.denominator, F).parent()
     rejected: list[list[Constant]] = []
 
@@ -315,7 +340,7 @@ def spread(
         for position, c in zip(key[1], values):
             entries[position // len(points)][points[position % len(points)]] = c
         w, *W = map(ring, entries)
-        return check(matrix(ring, *start.dimensions(), W), w)
+        return check(*integral(matrix(ring, *start.dimensions(), W), w))
 
     limit = 2 * (int(bound) + 1) + _SLACK
     # A long gap in a series can fool a short expansion, but not the one of full length.

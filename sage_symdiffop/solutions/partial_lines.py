@@ -101,9 +101,10 @@ def transversal_paths(denominators: Sequence[Polynomial]) -> Iterator[Path]:
 
 class Line:
     """
-    A connection along a path, as the ``operator`` that a cyclic vector gives.
+    A connection ``restricted`` to a path, and the ``operator`` that a cyclic vector gives.
 
-    A *jet* is the row of the values of a solution of the operator and of its derivatives.
+    A *jet* is the row of the values of a solution of the operator and of its derivatives. As a
+    column it is ``gauge`` times the solution of the system.
 
     EXAMPLES::
 
@@ -120,10 +121,16 @@ class Line:
         self.locus = restrict(system.denominator, path)
         self.ring, n = self.locus.parent(), system.dimension
         B = sum(B * s for B, s in zip(system.numerators, path[1]))
-        entries = [-restrict(f, path) / self.locus for f in B.transpose().list()]
-        self.operator, self._gauge = cyclic_vector(matrix(n, n, entries))
+        top = [restrict(f, path) for f in B.list()]
+        A = matrix(n, n, [-f / self.locus for f in top]).transpose()
+        self.operator, self.gauge = cyclic_vector(A)
         # Passing between jets and rows, or between their minors, adds at most this to a degree.
-        self.growth = n * height(self._gauge.list())
+        self.growth = n * height(self.gauge.list())
+        self.restricted = system
+        if len(path[0]) > 1:
+            ring = PolynomialRing(system.field, 1, self.ring.variable_names())
+            *top, q = (ring({(k,): c for k, c in f.dict().items()}) for f in [*top, self.locus])
+            self.restricted = System([matrix(ring, n, n, top)], q)
         self._frames: dict[int, Matrix] = {}
 
     def is_ordinary(self, t: int) -> bool:
@@ -143,11 +150,11 @@ class Line:
         poles = [
             self.locus,
             self.operator.coeffs[-1],
-            *(f.denominator() for f in self._gauge.list()),
+            *(f.denominator() for f in self.gauge.list()),
         ]
         if not all(f(t) for f in poles):
             return False
-        P = matrix(self.system.field, self.system.dimension, [f(t) for f in self._gauge.list()])
+        P = matrix(self.system.field, self.system.dimension, [f(t) for f in self.gauge.list()])
         if not P.is_invertible():
             return False
         self._frames[t] = ~P.transpose()
