@@ -224,12 +224,8 @@ class Connection:
                 if f:
                     for j, b in row:
                         new[j] += b * f
-            w, step = new, s
+            w, common = new, domain.ring.one()
             if reduce:
-                common = domain.gcd(s, *reversed(new))
-                if not common.is_unit():
-                    w, step = [quotient(f, common) for f in new], quotient(s, common)
-                    drift += common * derive(step)
-            if step is s:
-                drift += derive(s)
-            d *= step
+                w, common = domain.cancel(s, new)
+            step = quotient(s, common)
+            d, drift = d * step, drift + common * derive(step)

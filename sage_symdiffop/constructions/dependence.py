@@ -15,7 +15,10 @@ EXAMPLES::
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
+
+from sage.all import QQ
 
 from ..arithmetic.ore import Op
 from ..arithmetic.split_primes import OutOfPrimes
@@ -27,8 +30,21 @@ from .multimodular import Vectors, dependence_modular
 
 logger = logging.getLogger(__name__)
 
-# The dimension from which primes beat exact elimination.
-_MODULAR_FROM = 5
+
+def _is_small(domain: Domain, vectors: Vectors, dimension: int) -> bool:
+    """Whether exact elimination beats primes, by measured cut-offs."""
+    if dimension <= 6:
+        return True
+    if dimension > 12 or domain.ring.base_ring() is not QQ:
+        return False
+    # A vector that reaches a new coordinate needs no elimination.
+    met: set[int] = set()
+    for w in islice(vectors, dimension - 5):
+        support = {i for i, f in enumerate(w) if f}
+        if support <= met:
+            return False
+        met |= support
+    return True
 
 
 def first_dependence(
@@ -62,7 +78,7 @@ def first_dependence(
         raise ValueError("the modular algorithm needs one variable over QQ or a number field")
     stored = Vectors(vectors)
     dimension = len(next(iter(stored), []))
-    if algorithm is None and domain.has_primes and dimension >= _MODULAR_FROM:
+    if algorithm is None and domain.has_primes and not _is_small(domain, stored, dimension):
         algorithm = "modular"
     if algorithm == "modular" and dimension:
         logger.info("linear dependence in dimension %d, modulo primes", dimension)

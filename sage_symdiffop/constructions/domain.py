@@ -37,6 +37,10 @@ from ..arithmetic.types import Field, Polynomial, Ring
 Coefficients = list[Polynomial]
 
 
+def _derivative(f: Any) -> Any:
+    return f.derivative()
+
+
 def _is_polynomial(ring: Ring) -> bool:
     return isinstance(ring, MPolynomialRing_base) or isinstance(ring.zero(), _Univariate)
 
@@ -138,7 +142,7 @@ class Domain:
 
     def __init__(self, source: Ring, derivation: Callable[[Any], Any] | None = None) -> None:
         self.source = self.ring = source
-        self.derive: Callable[[Any], Any] = derivation or (lambda f: f.derivative())
+        self.derive: Callable[[Any], Any] = _derivative if derivation is None else derivation
         self._flat: Ring = None
         field, variables = _tower(source)
         if field is not None and variables:
@@ -160,7 +164,9 @@ class Domain:
         terms = [
             (z, self.ring(f / denominator)) for z, f in zip(self._flat.gens(), numerators) if f
         ]
-        if not (len(numerators) == len(terms) == 1 and terms[0][1] == 1):
+        if len(numerators) == len(terms) == 1 and terms[0][1] == 1:
+            self.derive = _derivative
+        else:
             zero = self.ring.zero()
             self.derive = lambda f: sum((c * f.derivative(z) for z, c in terms), zero)
 
@@ -233,18 +239,44 @@ class Domain:
             return self.ring.one()
         common = self.ring.zero()
         for f in elements:
+            # A remainder is far cheaper than a gcd over a number field.
+            if common and self.has_primes and self.ring.base_ring() is not QQ:
+                f %= common
             if f:
-                # A remainder is far cheaper than a gcd over a number field.
-                if isinstance(f, _Univariate) and self.ring is self._flat and common:
-                    f %= common
-                    if f:
-                        common = common.gcd(f)
-                else:
-                    common = gcd(common, f) if common else f
+                common = common.gcd(f) if common else f
                 if common.is_unit():
                     return self.ring.one()
         # A monic divisor would push its denominator into every quotient.
         return common * common.denominator() if self.has_primes else common
+
+    def cancel(self, d: Polynomial, vector: Coefficients) -> tuple[Coefficients, Polynomial]:
+        """
+        Return ``vector / g`` and ``g``, the greatest common divisor of ``d`` and the entries.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.constructions import Domain
+            sage: R.<x> = QQ[]
+            sage: Domain(R).cancel(x^2, [x^3, x^2 + x])
+            ([x^2, x + 1], x)
+        """
+        if not self.has_primes:
+            common = self.gcd(d, *vector)
+            return [self.quotient(f, common) for f in vector], common
+        # Two entries nearly always give the gcd, and the divisions check it.
+        nonzero = [f for f in vector if f and f is not d]
+        common = self.gcd(d, *nonzero[-1:], *nonzero[:1])
+        while not common.is_one():
+            quotients = []
+            for f in vector:
+                quotient, rest = f.quo_rem(common)
+                if rest:
+                    common = self.gcd(common, f)
+                    break
+                quotients.append(quotient)
+            else:
+                return quotients, common
+        return vector, common
 
     def radical(self, f: Polynomial) -> Polynomial:
         """
@@ -354,6 +386,5 @@ class Domain:
         if self.ring.is_field():
             return [f / last for f in elements]
         if support is None or not self.gcd(support, *elements).is_unit():
-            common = self.gcd(last, *elements)
-            elements = [self.quotient(f, common) for f in elements]
+            elements = self.cancel(last, elements)[0]
         return elements if self._flat is None else _normalize_constant(elements)

@@ -32,8 +32,7 @@ def gauge_coefficients(
     for g, (w, d) in zip(G, connection.derivatives(connection.first_vector())):
         step, last = domain.quotient(d, last), d
         vector = [step * f + g * h for f, h in zip(vector, w)]
-    common = domain.gcd(last * denominator, *vector)
-    vector = [domain.quotient(f, common) for f in vector]
+    vector, common = domain.cancel(last * denominator, vector)
     return minimal_operator(connection, vector, domain.quotient(last * denominator, common))
 
 

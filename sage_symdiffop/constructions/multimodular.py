@@ -25,7 +25,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sage.all import QQ, pari
+from sage.all import QQ, ZZ, pari
 
 from ..arithmetic.parallel import ordered_map, workers
 from ..arithmetic.pointwise import Grid
@@ -301,7 +301,8 @@ def _polynomial(ring: Ring, integers: list[int]) -> Polynomial:
     if field is QQ:
         return ring(integers)
     k = field.degree()
-    return ring([field(integers[i : i + k][::-1]) for i in range(0, len(integers), k)])
+    powers = (field.gen() ** (k - 1 - i) for i in range(k))
+    return sum(ring([*map(ZZ, integers[i::k])]) * c for i, c in enumerate(powers))
 
 
 def dependence_modular(vectors: Vectors, singular: Polynomial) -> Coefficients | None:
