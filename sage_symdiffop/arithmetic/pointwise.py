@@ -27,6 +27,7 @@ from .types import Array
 
 # Entries in the largest temporary array.
 _CHUNK = 2**21
+_LONG = 256
 
 
 class Grid:
@@ -64,6 +65,21 @@ class Grid:
             powers[:, :, -1] = self._shifts[:, :length] ** 2
         return reduce(powers, self.p[:, None])
 
+    def _transform(self, f: Array, sign: int) -> Array:
+        """The Fourier transform of ``f[prime, i]``, by one split of Cooley and Tukey's."""
+        size, count, p = self.size, f.shape[1], self.p[:, None]
+        a = max(d for d in range(1, int(size**0.5) + 1) if size % d == 0)
+        b = size // a
+
+        def roots(rows: int, columns: int, step: int) -> Array:
+            exponents = np.outer(np.arange(rows), np.arange(columns)) * (sign * step) % size
+            return self._roots.take(exponents, axis=1)
+
+        inner = f.reshape(-1, count, b, a).transpose(0, 1, 3, 2).reshape(-1, count * a, b)
+        inner = product(inner, roots(b, b, a), p).reshape(-1, count, a, b)
+        inner = reduce(inner * roots(a, b, 1)[:, None], p[:, None])
+        return product(roots(a, a, b)[:, None], inner, p[:, None]).reshape(-1, count, size)
+
     def evaluate(self, f: Array) -> Array:
         """
         Return the values of polynomials ``f[prime, i, degree]``, of degree below the size.
@@ -75,8 +91,16 @@ class Grid:
             sage: Grid([13], 4).evaluate(numpy.array([[[5]]], float)).tolist()
             [[[5.0, 5.0, 5.0, 5.0]]]
         """
-        powers = self._vandermonde(f.shape[2], 0, self.points)
-        return product(f, powers, self.p[:, None]).transpose(1, 0, 2)
+        length, p = f.shape[2], self.p[:, None]
+        if length**2 <= self.size:
+            return product(f, self._vandermonde(length, 0, self.points), p).transpose(1, 0, 2)
+        shifted = np.zeros((*f.shape[:2], self.size))
+        shifted[:, :, :length] = reduce(f * self._shifts[:, None, :length], p)
+        values = self._transform(shifted, 1)
+        if self.points > self.size:
+            spare = product(f, self._vandermonde(length, self.size, self.points), p)
+            values = np.concatenate([values, spare], axis=2)
+        return values.transpose(1, 0, 2)
 
     def interpolate(self, values: Array) -> Array:
         """
@@ -89,19 +113,8 @@ class Grid:
             sage: Grid([13], 4).interpolate(numpy.full((1, 1, 4), 5.0r)).tolist()
             [[[5.0, 0.0, 0.0, 0.0]]]
         """
-        size, p, values = self.size, self.p[:, None], values[:, :, : self.size].transpose(1, 0, 2)
-        # Cooley and Tukey's split of the size into a * b, both near its root.
-        a = max(d for d in range(1, int(size**0.5) + 1) if size % d == 0)
-        b, count = size // a, values.shape[1]
-
-        def roots(rows: int, columns: int, step: int) -> Array:
-            return self._roots.take(np.outer(range(rows), range(columns)) * -step % size, axis=1)
-
-        inner = values.reshape(-1, count, b, a).transpose(0, 1, 3, 2).reshape(-1, count * a, b)
-        inner = product(inner, roots(b, b, a), p).reshape(-1, count, a, b)
-        inner = reduce(inner * roots(a, b, 1)[:, None], p[:, None])
-        f = product(roots(a, a, b)[:, None], inner, p[:, None]).reshape(-1, count, size)
-        return reduce(f * self._unshifts[:, None], p)
+        f = self._transform(values[:, :, : self.size].transpose(1, 0, 2), -1)
+        return reduce(f * self._unshifts[:, None], self.p[:, None])
 
     def solve(self, columns: Sequence[Array]) -> tuple[Array, Array, Array]:
         r"""
@@ -126,7 +139,9 @@ class Grid:
             ([[[-3.0, -3.0]], [[1.0, 1.0]]], [[2.0, 2.0]], [True])
         """
         r, (count, rows, _), p = len(columns) - 1, columns[0].shape, self.p
-        length = max(w.shape[2] for w in columns)
+        # Long polynomials are transformed; short ones are evaluated piece by piece, in the cache.
+        ready = [self.evaluate(w) if w.shape[2] > _LONG else None for w in columns]
+        length = min(max(w.shape[2] for w in columns), _LONG)
         under = [
             j + 1 + np.flatnonzero(w[:, j + 1 : r].any(axis=(0, 2))) for j, w in enumerate(columns)
         ]
@@ -139,13 +154,13 @@ class Grid:
             stop = min(start + step, self.points)
             powers = self._vandermonde(length, start, stop)
             a = space[: (r + 1) * rows * count * (stop - start)].reshape(r + 1, rows, count, -1)
-            for w, values in zip(columns, a):
-                target = values.transpose(1, 0, 2)
-                if w.shape[2] + r < MAX_TERMS:
-                    np.matmul(w, powers[:, : w.shape[2]], out=target)
-                    reduce(values[r:], p)
+            for w, known, values in zip(columns, ready, a):
+                if known is None:
+                    np.matmul(w, powers[:, : w.shape[2]], out=values.transpose(1, 0, 2))
+                    # The elimination reduces its rows later, if their sums cannot overflow.
+                    reduce(values[r if w.shape[2] + r < MAX_TERMS else 0 :], p)
                 else:
-                    target[:] = product(w, powers[:, : w.shape[2]], p[:, None])
+                    values[:] = known[:, :, start:stop]
             determinant[:, start:stop] = _crout(a[:, :r], x[:, :, start:stop], triangle, p)
             if rows > r:
                 rest = _subtract(np.zeros(a[0, r:].shape), a[:, r:], x[:, :, start:stop], p)

@@ -83,7 +83,9 @@ def first_dependence(
     if algorithm == "modular" and dimension:
         logger.info("linear dependence in dimension %d, modulo primes", dimension)
         try:
-            return dependence_modular(stored, domain.ring.one() if singular is None else singular)
+            one = domain.ring.one()
+            relation = dependence_modular(stored, one if singular is None else singular)
+            return None if relation is None else domain.primitive(relation, one)
         except OutOfPrimes:
             logger.info("too few primes split in the field of constants")
     logger.info("linear dependence in dimension %d, by fraction-free elimination", dimension)
@@ -116,9 +118,10 @@ def minimal_operator(
             yield w
 
     singular = connection.denominator * (1 if denominator is None else denominator)
-    relation = first_dependence(domain, numerators(), algorithm, singular)
-    assert relation is not None
-    return domain.primitive([c * d for c, d in zip(relation, denominators)], singular)
+    with domain.interruptible():
+        relation = first_dependence(domain, numerators(), algorithm, singular)
+        assert relation is not None
+        return domain.primitive([c * d for c, d in zip(relation, denominators)], singular)
 
 
 def system_connection(A: Matrix, derivation: Callable[[Any], Any] | None = None) -> Connection:

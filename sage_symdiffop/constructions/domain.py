@@ -23,6 +23,7 @@ import copy
 import operator
 import random
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from sage.all import QQ, ZZ, NumberFields, PolynomialRing, UniqueFactorizationDomains, gcd, lcm
@@ -32,6 +33,7 @@ from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_bas
 from sage.rings.polynomial.polynomial_element import Polynomial as _Univariate
 from sage.rings.qqbar import AlgebraicField_common
 
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.types import Field, Polynomial, Ring
 
 Coefficients = list[Polynomial]
@@ -169,6 +171,22 @@ class Domain:
         else:
             zero = self.ring.zero()
             self.derive = lambda f: sum((c * f.derivative(z) for z, c in terms), zero)
+
+    def interruptible(self) -> AbstractContextManager[None]:
+        """
+        Return the context for long work in this ring; see :mod:`..arithmetic.interrupts`.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.constructions import Domain
+            sage: R.<x> = QQ[]
+            sage: with Domain(R).interruptible():
+            ....:     (x + 1)^2
+            x^2 + 2*x + 1
+        """
+        # Singular and PARI can spend minutes in one call, and must be jumped out of.
+        flint = self.has_primes and self.ring.base_ring() is QQ
+        return gentle_interrupts() if flint else nullcontext()
 
     def clear(self, elements: Sequence[Any]) -> tuple[Coefficients, Polynomial]:
         """

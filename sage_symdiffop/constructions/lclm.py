@@ -34,10 +34,11 @@ def lclm_coefficients(domain: Domain, *operators: Coefficients) -> Coefficients:
         return []
     L, *others = sorted(operators, key=len, reverse=True)
     L = domain.primitive(L)
-    for M in others:
-        U = gauge_coefficients(domain, M, L, domain.ring.one())
-        # U is primitive, so a common factor of the product divides the leading coefficient of L.
-        L = domain.primitive(_compose(domain, U, L), L[-1])
+    with domain.interruptible():
+        for M in others:
+            U = gauge_coefficients(domain, M, L, domain.ring.one())
+            # U is primitive, so a common factor of the product divides L[-1].
+            L = domain.primitive(_compose(domain, U, L), L[-1])
     return L
 
 

@@ -299,7 +299,8 @@ def _lift(
 def _polynomial(ring: Ring, integers: list[int]) -> Polynomial:
     field = ring.base_ring()
     if field is QQ:
-        return ring(integers)
+        # Given one Python integer alone, Sage fails unless it fits a C int.
+        return ring([*map(ZZ, integers)])
     k = field.degree()
     powers = (field.gen() ** (k - 1 - i) for i in range(k))
     return sum(ring([*map(ZZ, integers[i::k])]) * c for i, c in enumerate(powers))

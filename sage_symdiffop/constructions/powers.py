@@ -98,7 +98,10 @@ def symmetric_power_coefficients(
     if algorithm is None and n == 2:
         algorithm = "sheared_iteration" if domain.has_gcd else "fraction_free_iteration"
     logger.info("symmetric power %d at order %d, by %s", m, n, algorithm or "the sheared kernel")
-    return ALGORITHMS[algorithm](domain, L, m) if algorithm else _sheared_kernel(None, domain, L, m)
+    with domain.interruptible():
+        return (ALGORITHMS[algorithm] if algorithm else partial(_sheared_kernel, None))(
+            domain, L, m
+        )
 
 
 def symmetric_product_coefficients(

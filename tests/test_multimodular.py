@@ -1,0 +1,110 @@
+"""Linear algebra modulo primes, against exact elimination and Python's integers."""
+
+import logging
+import math
+
+import numpy as np
+import pytest
+from helpers import Dx, seeded, x
+from sage.all import QQ, CyclotomicField, NumberField, polygen, prime_range, prod
+
+from sage_symdiffop.arithmetic import pointwise, residues
+from sage_symdiffop.arithmetic.split_primes import SplitPrimes
+from sage_symdiffop.constructions import Domain, first_dependence
+
+t = polygen(QQ)
+PRIMES = [int(p) for p in prime_range(2**23 - 1200, 2**23)]
+
+
+def test_residues_round_trip():
+    rng, modulus = seeded(0), math.prod(PRIMES)
+    integers = [rng.randint(-modulus // 3, modulus // 3) for _ in range(50)]
+    integers += [0, 1, -1, 2**15, -(2**15), 2**16 - 1, -(2**160)]
+    images = residues.from_limbs(residues.to_limbs(integers), PRIMES)
+    assert all(
+        (c - int(r)) % p == 0 for p, row in zip(PRIMES, images) for c, r in zip(integers, row)
+    )
+    assert residues.chinese_remainder(images, PRIMES) == integers
+
+
+def test_longest_sums_are_exact():
+    p = PRIMES[-1]
+    row = np.full((1, 2001), float(p // 2 - 1))
+    assert (int(residues.product(row, row.T, float(p))[0, 0]) - 2001 * (p // 2 - 1) ** 2) % p == 0
+
+
+@pytest.mark.parametrize("length", [1, 5, 90, 700])
+def test_grid_is_a_homomorphism(length):
+    size, primes = SplitPrimes(QQ).take(2, 2 * length)
+    grid = pointwise.Grid([p for p, _ in primes], size, spare=True)
+    f, g = np.random.RandomState(0).randint(-99, 99, (2, length))
+    values = [grid.evaluate(np.tile(h.astype(float), (2, 1, 1))) for h in (f, g)]
+    found = residues.reduce(values[0] * values[1], grid.p)
+    assert (grid.interpolate(found)[:, 0, : 2 * length - 1] == np.convolve(f, g)).all()
+    assert (grid.evaluate(np.tile(np.convolve(f, g).astype(float), (2, 1, 1))) == found).all()
+
+
+def random_vectors(rng, K, dimension, rank, degree):
+    def polynomial(d):
+        size = 10 ** rng.choice([1, 1, 12])
+        terms = (
+            sum(rng.randint(-size, size) * K.gen() ** i for i in range(K.degree()))
+            for _ in range(rng.randint(0, d + 1))
+        )
+        return K["x"](list(terms)) / rng.randint(1, 6)
+
+    basis = [[polynomial(degree) for _ in range(dimension)] for _ in range(rank)]
+    weights = [[polynomial(2) for _ in basis] for _ in range(rank + 1)]
+    return [[sum(c * f for c, f in zip(row, column)) for column in zip(*basis)] for row in weights]
+
+
+def assert_agree(K, vectors):
+    domain = Domain(K["x"])
+    expected = first_dependence(domain, vectors, "bareiss")
+    assert all(sum(c * f for c, f in zip(expected, row)) == 0 for row in zip(*vectors))
+    assert first_dependence(domain, vectors, "modular") == expected
+
+
+@pytest.mark.parametrize("K", [QQ, CyclotomicField(5), NumberField(5 * t**3 - t / 2 + 7, "a")])
+@pytest.mark.parametrize("seed", range(8))
+def test_random_vectors(K, seed):
+    rng = seeded(seed)
+    rank = rng.randint(1, 6 if K is QQ else 3)
+    assert_agree(K, random_vectors(rng, K, rank + seed % 2 * 2, rank, 3))
+
+
+def test_high_degree():
+    rng, ring = seeded(1), QQ["x"]
+    assert_agree(
+        QQ, [[ring([rng.randint(-1, 1) for _ in range(300)]) for _ in "ab"] for _ in "abc"]
+    )
+
+
+def test_degenerate_vectors():
+    ring = QQ["x"]
+    for algorithm in ("modular", "bareiss"):
+        assert first_dependence(Domain(ring), [[ring(0)] * 2], algorithm) == [1]
+        assert first_dependence(Domain(ring), [[t, t], [0 * t, 0 * t]], algorithm) == [0, 1]
+        assert first_dependence(Domain(ring), [[t, t], [t, t**2]], algorithm) is None
+
+
+@pytest.mark.parametrize("where", ["order", "degree", "value"])
+def test_unlucky_primes(where, caplog):
+    """Modulo every one of the first primes, the operator looks like a simpler one."""
+    big = prod(PRIMES)
+    L = {
+        "order": Dx**3 - 4 * x * Dx - 2 + big,
+        "degree": Dx**3 + (big * x**2 + x) * Dx + 1,
+        "value": Dx**3 + x * Dx + 5 + big,
+    }[where]
+    with caplog.at_level(logging.DEBUG, "sage_symdiffop"):
+        assert L.symmetric_power(2, "modular") == L.symmetric_power(2, "kernel")
+    assert where == "value" or "unlucky" in caplog.text
+
+
+def test_field_where_few_primes_split(caplog):
+    K = NumberField(t**9 - t - 1, "a")
+    y = K["x"].gen()
+    with caplog.at_level(logging.INFO, "sage_symdiffop"):
+        assert_agree(K, [[y, y + K.gen()], [y**2, y**0], [y**0, y]])
+    assert "too few primes" in caplog.text
