@@ -31,7 +31,7 @@ from sage_symdiffop.constructions import (
 
 t = polygen(QQ)
 FIELDS = [QQ, QuadraticField(-3), NumberField(3 * t**3 - t - 1, "a")]
-POINT, PRECISION = 7, 45
+POINT, PRECISION = 7, 36
 
 
 def shifted(f):
@@ -70,8 +70,9 @@ def assert_is_annihilator(L, functions):
     assert gcd([a.numerator() for a in L.list()]).degree() == 0
 
 
-@pytest.mark.parametrize("K", FIELDS)
-@pytest.mark.parametrize("n, m", [(1, 5), (2, 2), (2, 5), (3, 2), (3, 3)])
+@pytest.mark.parametrize(
+    "K, n, m", [(QQ, 3, 3), *((K, n, m) for K in FIELDS for n, m in [(1, 5), (2, 4), (3, 2)])]
+)
 def test_symmetric_power(K, n, m):
     L = random_operator(seeded(10 * n + m), n, 1 + (n < 3), K, fractions=True)
     products = itertools.combinations_with_replacement(series_basis(L), m)

@@ -86,6 +86,7 @@ def test_dask_cluster_with_a_killed_worker(caplog):
             assert len(watched.futures) > 2
             square = methodcaller("symmetric_power", 2)
             assert survey(square, [L, Dx], 100, client) == [square(L), Dx]
+            client.wait_for_workers(2, timeout=120)
     assert "lost a task" not in caplog.text
 
 

@@ -1,6 +1,7 @@
 """The algorithms of Bronstein, Mulders and Weil, On symmetric powers of differential operators."""
 
 from itertools import combinations_with_replacement, islice
+from math import perm
 
 import pytest
 from helpers import Dx, R, random_operator, seeded, x
@@ -75,7 +76,7 @@ TABLES = [
 
 def series_check(L, m, S):
     """Modulo a prime and at x = 5, S kills the products of m solutions and has their rank."""
-    F, precision = GF(1000000007), 3 * S.order() + 20
+    F, precision = GF(1000000007), 3 * int(S.order()) + 20
     K, ring = L.base_ring().base_ring(), PowerSeriesRing(F, "z", default_prec=precision)
     root = 0 if K is QQ else F(K.gen() ** 2).sqrt()
 
@@ -83,14 +84,19 @@ def series_check(L, m, S):
         constants = [F(c) if K is QQ else F(c[0]) + F(c[1]) * root for c in f.numerator()]
         return ring(F["z"](constants)(F["z"].gen() + 5), precision)
 
-    a, n = [image(c) for c in L.primitive_part().list()], L.order()
-    basis = []
-    for i in range(n):
-        y = ring.gen() ** i + ring(0, precision)
+    n = int(L.order())
+    basis = [[F(i == j) for j in range(n)] for i in range(n)]
+    a = {
+        (j, e): c
+        for j, f in enumerate(L.primitive_part().list())
+        for e, c in image(f).dict().items()
+    }
+    lead = a.pop((n, 0))
+    for y in basis:
         for k in range(precision - n):
-            error = sum(c * y.derivative(j) for j, c in enumerate(a))[k]
-            y -= error / (a[n][0] * prod(range(k + 1, k + n + 1))) * ring.gen() ** (k + n)
-        basis.append(y)
+            rest = (c * y[k - e + j] * perm(k - e + j, j) for (j, e), c in a.items() if e <= k)
+            y.append(-sum(rest) / (lead * perm(k + n, n)))
+    basis = [ring(y, precision) for y in basis]
     products = [prod(ys) for ys in combinations_with_replacement(basis, m)]
     assert matrix([y.padded_list(precision) for y in products]).rank() == S.order()
     rng = seeded(0)

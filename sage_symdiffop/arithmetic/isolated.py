@@ -49,7 +49,7 @@ def _send(stream: IO[bytes], message: Any) -> None:
 
 
 def _serve(descriptor: int) -> None:
-    answers, parent = os.fdopen(descriptor, "wb"), os.getppid()
+    requests, answers, parent = open(0, "rb"), open(descriptor, "wb"), os.getppid()
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -58,8 +58,8 @@ def _serve(descriptor: int) -> None:
 
     threading.Thread(target=watch, daemon=True).start()
     _send(answers, "ready")
-    while sys.stdin.buffer.peek(1):
-        request = pickle.load(sys.stdin.buffer)
+    while requests.peek(1):
+        request = pickle.load(requests)
         try:
             _send(answers, call_here(*request))
         except Exception as error:

@@ -26,7 +26,16 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from sage.all import QQ, ZZ, NumberFields, PolynomialRing, UniqueFactorizationDomains, gcd, lcm
+from sage.all import (
+    QQ,
+    ZZ,
+    Fields,
+    NumberFields,
+    PolynomialRing,
+    UniqueFactorizationDomains,
+    gcd,
+    lcm,
+)
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.number_field.order import Order
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
@@ -153,7 +162,7 @@ class Domain:
             if derivation is not None:
                 self._transport([derivation(source(v)) for v in variables])
         self.has_gcd = self.ring is self._flat or (
-            not self.ring.is_field() and self.ring in UniqueFactorizationDomains()
+            self.ring not in Fields() and self.ring in UniqueFactorizationDomains()
         )
         self._absolute = field is QQ or (field in NumberFields() and field.is_absolute())
         self.has_primes = self.ring is self._flat and self._absolute and len(variables) == 1
@@ -355,7 +364,7 @@ class Domain:
             sage: Domain(R).fractions().derive(1/x)
             -1/x^2
         """
-        if self.ring.is_field():
+        if self.ring in Fields():
             return self
         field = copy.copy(self)
         field.ring, field.has_gcd, field.has_primes = self.ring.fraction_field(), False, False
@@ -378,7 +387,7 @@ class Domain:
             sage: Domain(R).numerators([1/x, 1/x^2])
             [x, 1]
         """
-        if self.ring.is_field():
+        if self.ring in Fields():
             return list(fractions)
         pairs = [(self.ring(f.numerator()), self.ring(f.denominator())) for f in fractions]
         return _common_denominator(self.ring.one(), pairs, self.gcd, self.quotient)[0]
@@ -401,7 +410,7 @@ class Domain:
             polynomials = flat.primitive(flat.clear(elements)[0])
             return flat.export(polynomials)
         last = next(f for f in reversed(elements) if f)
-        if self.ring.is_field():
+        if self.ring in Fields():
             return [f / last for f in elements]
         if support is None or not self.gcd(support, *elements).is_unit():
             elements = self.cancel(last, elements)[0]
