@@ -1,8 +1,19 @@
 """Factorizations, against planted factors and the irreducibility criterion of Beukers and Heckman."""
 
 import pytest
-from helpers import A4, VAN_HOEIJ, Dx, R, hypergeometric, seeded, x
-from sage.all import QQ, ZZ, NumberField, QuadraticField, QuaternionAlgebra, dumps, loads, matrix, polygen, prod
+from helpers import VAN_HOEIJ, Dx, R, hypergeometric, seeded, x
+from sage.all import (
+    QQ,
+    ZZ,
+    NumberField,
+    QuadraticField,
+    QuaternionAlgebra,
+    dumps,
+    loads,
+    matrix,
+    polygen,
+    prod,
+)
 
 from sage_symdiffop import DifferentialOperatorRing, DifferentialOperators
 from sage_symdiffop.constructions import cyclic_vector
@@ -25,7 +36,9 @@ def irreducible(rng, order, K):
     """An ordinary or confluent hypergeometric operator with no upper and lower parameter congruent."""
     ring, z, D = DifferentialOperators(K)
     extra = K.gen() if K is not QQ and rng.random() < 0.5 else 0
-    upper = [q(rng.choice([1, 2, 3, 4, 6])) / 5 + extra for _ in range(rng.choice([order, order - 1]))]
+    upper = [
+        q(rng.choice([1, 2, 3, 4, 6])) / 5 + extra for _ in range(rng.choice([order, order - 1]))
+    ]
     lower = [q(rng.randint(1, 6)) / rng.choice([1, 2, 3]) for _ in range(order - 1)]
     L = hypergeometric(upper, lower, ring).pullback(z + rng.randint(-1, 1))
     return L.gauge_transform(D + rng.randint(1, 3)) if order > 1 and rng.random() < 0.4 else L

@@ -2,7 +2,7 @@
 
 import pytest
 from helpers import Dx, R, hypergeometric, random_operator, seeded, x
-from sage.all import QQ, SR, ComplexField, Infinity, QQbar, QuadraticField, prod
+from sage.all import QQ, SR, ComplexField, Infinity, QQbar, QuadraticField
 
 from sage_symdiffop import DifferentialOperators
 from sage_symdiffop.arithmetic.modular import reductions
@@ -65,10 +65,13 @@ def test_exponents_are_complete_and_satisfy_fuchs_relation(seed):
         assert sum(e.multiplicity * e.conjugates for e in exponents(op, place)) == 3
     ring, z, D = DifferentialOperators(K)
     s = z * (z**2 + 2)
-    L = sum(s**i * K["x"]([rng.randint(-3, 3) for _ in range(2 * (3 - i) + 1)]) * D**i for i in range(3))
+    L = sum(
+        s**i * K["x"]([rng.randint(-3, 3) for _ in range(2 * (3 - i) + 1)]) * D**i for i in range(3)
+    )
     L += s**3 * D**3
     points = [0, QQbar(-2).sqrt(), -QQbar(-2).sqrt(), Infinity]
-    assert sum(QQbar(e) for p in points for e in L.generalized_exponents(p)) == 3 * (len(points) - 2)
+    total = sum(ComplexField(200)(QQbar(e)) for p in points for e in L.generalized_exponents(p))
+    assert abs(total - 3 * (len(points) - 2)) < 1e-50
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -80,7 +83,9 @@ def test_logarithms_at_irrational_points(seed):
     for L, expected in ((apparent, False), (logarithmic, True)):
         op = L._op("test")
         place = places(op)[-2]
-        slow = any(len(c) > 1 for f in families(op, place) for y in formal_solutions(f, 6) for c in y)
+        slow = any(
+            len(c) > 1 for f in families(op, place) for y in formal_solutions(f, 6) for c in y
+        )
         assert has_logarithm(op, place) == slow == expected
     assert apparent.singularities(apparent=False) == [Infinity]
 

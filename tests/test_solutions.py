@@ -1,11 +1,20 @@
 """Rational and hyperexponential solutions and homomorphisms, against planted answers."""
 
 import pytest
-from helpers import A4, VAN_HOEIJ, Dx, R, hypergeometric, random_operator, random_polynomial, seeded, x
-from sage.all import QQ, SR, NumberField, QQbar, QuadraticField, dumps, loads, matrix, polygen, prod
+from helpers import (
+    A4,
+    VAN_HOEIJ,
+    Dx,
+    R,
+    hypergeometric,
+    random_operator,
+    random_polynomial,
+    seeded,
+    x,
+)
+from sage.all import QQ, SR, NumberField, QQbar, QuadraticField, dumps, loads, matrix, polygen
 
 from sage_symdiffop import DifferentialOperators
-from sage_symdiffop.arithmetic.ore import Op
 from sage_symdiffop.solutions import homomorphisms, mixed
 from sage_symdiffop.solutions.powers import exterior_sections, symmetric_sections
 
@@ -130,7 +139,9 @@ def test_bounds_miss_nothing_that_a_generous_ansatz_finds(L, monkeypatch):
 
     def generous(A, B):
         radical = (A.coeffs[-1] * B.coeffs[-1]).radical()
-        return homomorphisms.Shape([x**0 * radical**6] * A.order, [6 * radical.degree() + 10] * A.order)
+        return homomorphisms.Shape(
+            [x**0 * radical**6] * A.order, [6 * radical.degree() + 10] * A.order
+        )
 
     monkeypatch.setattr(homomorphisms, "shape", generous)
     assert len(L.solve_mixed_equation(M, 0, "ansatz")[1]) == len(there) > 0

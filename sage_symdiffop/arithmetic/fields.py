@@ -18,9 +18,24 @@ EXAMPLES::
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, ComplexIntervalField, NumberField, QQbar, QuadraticField, pari
+from sage.all import (
+    QQ,
+    SR,
+    ZZ,
+    ComplexField,
+    ComplexIntervalField,
+    I,
+    NumberField,
+    QQbar,
+    QuadraticField,
+    exp,
+    gcd,
+    pari,
+    pi,
+)
 from sage.all import matrix as make_matrix
 from sage.all import vector as make_vector
 from sage.rings.fraction_field_element import FractionFieldElement
@@ -29,6 +44,7 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
 from sage.structure.element import Matrix, Vector
 
+from .root_of import complex_roots, root_of
 from .types import Constant, Field, Polynomial
 
 _QQT = QQ["t"]
@@ -92,17 +108,40 @@ def rational_part(c: Constant) -> Constant:
 
 def symbolic(c: Constant) -> Any:
     """
-    Return the constant ``c`` in the symbolic ring, with radicals only in a quadratic field.
+    Return the constant ``c`` in the symbolic ring, in radicals if its field has a plain one.
 
     EXAMPLES::
 
         sage: from sage_symdiffop.arithmetic.fields import extend, symbolic
-        sage: symbolic(extend(polygen(QQ)^2 - 8)[1]), symbolic(extend(polygen(QQ)^3 - 2)[1])
-        (2*sqrt(2), 1.259921049894873?)
+        sage: t = polygen(QQ)
+        sage: [symbolic(extend(f)[1]) for f in (t^2 - 8, t^3 - 2, t^3 - t - 1)]
+        [2*sqrt(2), 2^(1/3), root_of(t^3 - t - 1, 1.32472)]
     """
     if c in QQ:
         return SR(QQ(c))
-    return SR(c) if c.parent().degree() == 2 else SR(QQbar(c))
+    if c.parent().degree() == 2:
+        return SR(c)
+    generator = _symbolic_generator(c.parent())
+    return sum(q * generator**k for k, q in enumerate(c.list()) if q)
+
+
+@lru_cache(maxsize=256)
+def _symbolic_generator(K: Field) -> Any:
+    f, k = K.polynomial(), int(gcd(K.polynomial().exponents()))
+    if K.degree() > 2 * k:
+        roots = [root_of(j, *f.list()) for j in range(K.degree())]
+    else:
+        power = K.gen() ** k
+        sign = int(power in QQ and QQ(power) < 0)
+        inner = (-1) ** sign * symbolic(embed(power, generated_field(QQ, [power])))
+        roots = [inner ** QQ((1, k)) * exp(I * pi * QQ((2 * j + sign, k))) for j in range(k)]
+    for precision in (64 * 4**j for j in count()):
+        # A value that is correct to half its digits, and near one root alone, is that root.
+        field = ComplexField(precision)
+        target = field(_generator(K))
+        near = [z for z in roots if abs(z.n(precision) - target) < abs(target) >> precision // 2]
+        if len(near) == 1:
+            return near[0]
 
 
 def _to_pari(f: Polynomial) -> Any:
@@ -162,15 +201,6 @@ def roots(f: Polynomial) -> list[Constant]:
         [1/2]
     """
     return [-g[0] for g, _ in factor(f) if g.degree() == 1]
-
-
-@lru_cache(maxsize=256)
-def _complex_roots(f: Polynomial) -> list[Any]:
-    """Return the roots of a rational polynomial, the one a person would choose first."""
-    found = f.roots(QQbar, multiplicities=False)
-    boxes = [(z.interval_fast(ComplexIntervalField(64)), z) for z in found]
-    boxes.sort(key=lambda b: (b[0].imag() != 0, -b[0].real().center(), -b[0].imag().center()))
-    return [z for _, z in boxes]
 
 
 def _enclosure(g: Polynomial, z: Any) -> _Enclosure:
@@ -235,7 +265,7 @@ def _root_field(g: Polynomial, wanted: Callable[[Polynomial, Any], bool]) -> tup
         scale = g.denominator()
         old = _QQT.gen() / scale
         reduced = g(old).monic()
-    z = next(z for z in _complex_roots(reduced) if wanted(old, z))
+    z = next(z for z in complex_roots(reduced) if wanted(old, z))
     K = NumberField(reduced, "alpha", embedding=z, check=False)
     return K, K(old)
 
@@ -330,7 +360,7 @@ def conjugate_embeddings(F: Field, K: Field) -> list[Any]:
     if F is K:
         return found
     g = _QQT(F.polynomial().list())
-    for z in _complex_roots(g):
+    for z in complex_roots(g):
         box = _enclosure(_QQT.gen(), z)
         if _same_root(g, box, _enclose(F.gen())):
             continue

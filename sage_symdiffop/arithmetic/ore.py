@@ -26,46 +26,10 @@ from sage.all import QQ, lcm
 from . import fields
 from .lifting import lift
 from .modular import BadPrime, Reduction, polynomial_ring
+from .polynomials import Workspace, fraction, gcd
+from .polynomials import clear_denominators as clear_denominators
+from .polynomials import common_divisor as common_divisor
 from .types import Constant, Field, Polynomial, RationalFunction, Ring
-
-
-def common_divisor(polynomials: Iterable[Polynomial]) -> Polynomial:
-    """
-    Return the monic greatest common divisor of polynomials that are not all zero.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.arithmetic.ore import common_divisor
-        sage: x = polygen(QQ)
-        sage: common_divisor([2*x^2, 0*x, x^3 - x])
-        x
-    """
-    divisor, *others = sorted((f for f in polynomials if f), key=lambda f: f.degree())
-    for f in others:
-        if divisor.degree() == 0:
-            break
-        divisor = divisor.gcd(f)
-    return divisor.monic()
-
-
-def clear_denominators(ring: Ring, functions: Iterable[Any]) -> tuple[list[Polynomial], Polynomial]:
-    """
-    Return numerators in ``ring`` for ``functions``, and their least common denominator.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.arithmetic.ore import clear_denominators
-        sage: R.<x> = QQ[]
-        sage: clear_denominators(R, [1/x, 1/2])
-        ([1, 1/2*x], x)
-    """
-    fractions = list(map(ring.fraction_field(), functions))
-    common = ring.one()
-    for f in fractions:
-        d = f.denominator()
-        if d.degree() > 0 and d != common:
-            common *= d.monic() // common.gcd(d)
-    return [f.numerator() * (common // f.denominator()) for f in fractions], common
 
 
 def _differentiate(coeffs: Sequence[Polynomial]) -> list[Polynomial]:
@@ -79,7 +43,7 @@ def _differentiate(coeffs: Sequence[Polynomial]) -> list[Polynomial]:
 def _log_derivative(d: Polynomial) -> tuple[Polynomial, Polynomial]:
     """Return the numerator and denominator of ``d'/d`` in lowest terms."""
     top = d.derivative()
-    g = d.gcd(top)
+    g = gcd(d, top)
     return top // g, d // g
 
 
@@ -138,9 +102,7 @@ class Op:
             sage: Op(R, [1, x], x).list()
             [1/x, 1]
         """
-        if self.den.is_one():
-            return [*map(self.ring.fraction_field(), self.coeffs)]
-        return [a / self.den for a in self.coeffs]
+        return [fraction(a, self.den) for a in self.coeffs]
 
     def degree(self) -> int:
         """
@@ -189,7 +151,7 @@ class Op:
 
     def __add__(self, other: Any) -> Op:
         left, right = self._align(other)
-        g = left.den.gcd(right.den)
+        g = gcd(left.den, right.den)
         u, v = right.den // g, left.den // g
         pairs = zip_longest(left.coeffs, right.coeffs, fillvalue=left.ring.zero())
         return Op(left.ring, [u * a + v * b for a, b in pairs], u * left.den)
@@ -207,17 +169,19 @@ class Op:
         if not left or not right:
             return Op(left.ring, [])
         # D^i * right is (1 / (den * s^i)) * term, where s is the radical of den.
-        t, s = _log_derivative(right.den)
-        term = [*right.coeffs]
-        total = [left.coeffs[0] * b for b in term]
-        for i, a in enumerate(left.coeffs[1:]):
+        top, radical = _log_derivative(right.den)
+        space = Workspace(left.ring, left.order and min(left.degree(), right.degree()))
+        t, s, first, *others = space.enter([top, radical, *left.coeffs])
+        term = space.enter(right.coeffs)
+        total = [first * b for b in term]
+        for i, a in enumerate(others):
             previous, term = term, _differentiate(term)
             if t:
                 weight = t + i * s.derivative()
                 term = [s * b - weight * c for b, c in zip(term, previous)] + [s * term[-1]]
                 total = [s * c for c in total]
             total = [c + a * b for c, b in zip(total, term)] + [a * term[-1]]
-        return Op(left.ring, total, left.den * right.den * s**left.order)
+        return Op(left.ring, space.leave(total), left.den * right.den * radical**left.order)
 
     def __rmul__(self, other: Any) -> Op:
         right, left = self._align(other)
@@ -239,22 +203,24 @@ class Op:
         """Return ``Q``, ``R`` and ``c`` with ``c A = Q B + R`` for the two numerators."""
         if not other:
             raise ZeroDivisionError("division by the zero operator")
-        rest, lead, scale = [*self.coeffs], other.coeffs[-1], self.ring.one()
-        shifts = [[*other.coeffs]]
+        space = Workspace(self.ring, min(self.degree(), other.degree()))
+        rest, lead, scale = space.enter(self.coeffs), other.coeffs[-1], self.ring.one()
+        shifts = [space.enter(other.coeffs)]
         for _ in range(self.order - other.order):
             shifts.append(_differentiate(shifts[-1]))
         parts: Any = []
         for k in range(self.order - other.order, -1, -1):
             top = rest.pop()
             if top:
-                g = top.gcd(lead)
-                u, top = lead // g, top // g
+                (top,) = space.leave([top])
+                g = gcd(top, lead)
+                scale *= (cofactor := lead // g)
+                u, top = space.enter([cofactor, top // g])
                 rest = [u * a - top * b for a, b in zip(rest, shifts[k])]
-                scale *= u
                 if quotient:
                     parts = [u * q for q in parts]
             parts.append(top)
-        return parts[::-1], rest, scale
+        return space.leave(parts[::-1]) if quotient else [], space.leave(rest), scale
 
     def quo_rem(self, other: Op) -> tuple[Op, Op]:
         """

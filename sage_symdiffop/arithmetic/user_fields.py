@@ -12,6 +12,7 @@ from sage.all import QQ, ZZ, Hom, NumberField, QQbar, matrix, vector
 from sage.categories.morphism import SetMorphism
 
 from . import fields
+from .root_of import complex_roots
 from .types import Constant, Field
 
 
@@ -30,6 +31,8 @@ class UserField:
     def __init__(self, K: Field) -> None:
         self.user = self.internal = K
         self._base = None
+        # Whether the two fields have the same polynomial, so that coordinates carry over.
+        self._is_copy = False
         if K is QQ:
             return
         f = K.relative_polynomial() if K.is_relative() else K.polynomial()
@@ -40,10 +43,11 @@ class UserField:
             return
         self._base = user_field(K.base_field())
         if plain:
-            root = fields._complex_roots(f)[0]
+            root = complex_roots(f)[0]
             self.internal = NumberField(f, K.variable_name(), embedding=root, check=False)
-            self._root = self.internal.gen()
-        elif embedded:
+            self._is_copy = True
+            return
+        if embedded:
             self.internal, self._root = fields.adjoin(QQ, QQbar(K.gen()))
         else:
             self.internal, self._root = fields.extend(self._base.inward(f))
@@ -52,10 +56,14 @@ class UserField:
 
     def _constant_inward(self, c: Any) -> Constant:
         assert self._base is not None
+        if self._is_copy:
+            return _copy(self.user(c), self.internal)
         parts = fields.embed(self._base.inward(self.user(c).list()), self.internal)
         return sum((part * self._root**i for i, part in enumerate(parts)), self.internal.zero())
 
     def _constant_outward(self, c: Constant) -> Any:
+        if self._is_copy:
+            return _copy(self.internal(c), self.user)
         weights = vector(QQ, self.internal(c).list()) * self._inverse
         return self.user(sum(w * b for w, b in zip(weights, self._basis)))
 
@@ -101,6 +109,13 @@ class UserField:
         inclusion = SetMorphism(Hom(self.user, F), lambda c: fields.embed(self.inward(c), F))
         F._unset_coercions_used()
         F.register_coercion(inclusion)
+
+
+def _copy(c: Constant, K: Field) -> Constant:
+    value, generator = K.zero(), K.gen()
+    for q in reversed(c.list()):
+        value = value * generator + q
+    return value
 
 
 def _has_complex_value(K: Field) -> bool:

@@ -6,7 +6,7 @@ found by division with remainder: a place of high degree, as apparent singularit
 number field.
 """
 
-from functools import lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
 from sage.all import QQ, ZZ
@@ -39,7 +39,7 @@ class Indicial(NamedTuple):
     shift: int
 
 
-@lru_cache(maxsize=None)
+@cache
 def falling_factorial(i: int) -> Polynomial:
     r"""
     Return `T (T - 1) \cdots (T - i + 1)`, which is `x^i D^i` in terms of `T = x D`.

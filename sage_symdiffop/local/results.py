@@ -1,38 +1,34 @@
 r"""
 Generalized exponents and formal solutions as users get them: all conjugates written out.
 
-The local parameter `z` is `x - p` at a finite point and `1/x` at infinity. Constants that lie in
-the operator's field are given there, and all others in ``QQbar``.
+The local parameter `z` is `x - p` at a finite point and `1/x` at infinity. Each result has its
+constants in the operator's field, or in one extension of it that is embedded in the complex numbers.
 """
 
 from collections.abc import Callable, Iterator
-from functools import total_ordering
+from functools import partial, total_ordering
 from math import factorial
 from typing import Any
 
-from sage.all import QQ, SR, PowerSeriesRing, QQbar, exp, latex, log
+from sage.all import CC, QQ, SR, PowerSeriesRing, QQbar, exp, latex, log
 from sage.structure.sage_object import SageObject
 
 from ..arithmetic import fields
 from ..arithmetic.ore import Op
-from ..arithmetic.types import Constant, Field
+from ..arithmetic.types import Constant
 from ..arithmetic.user_fields import user_field
 from .exponents import Family, families
 from .formal import formal_solutions
 from .places import Place
 
 
-def _symbolic(c: Any) -> Any:
-    K = c.parent()
-    if K is not QQbar:
-        return fields.symbolic(user_field(K).inward(c))
-    if c.degree() > 2:
-        return SR(c)
-    return fields.symbolic(fields.adjoin(QQ, c)[1])
+def _symbolic(c: Constant) -> Any:
+    return fields.symbolic(user_field(c.parent()).inward(c))
 
 
 def _algebraic(c: Any) -> Any:
-    return QQbar(c if c.parent() is QQbar else user_field(c.parent()).inward(c))
+    is_plain = isinstance(c, int) or not fields.is_number_field(c.parent())
+    return QQbar(c if is_plain else user_field(c.parent()).inward(c))
 
 
 @total_ordering
@@ -98,12 +94,20 @@ class GeneralizedExponent(SageObject):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, GeneralizedExponent):
             return self._key() == other._key()
-        return not self._polar and bool(self._constant == other)
+        try:
+            return not self._polar and _algebraic(self._constant) == _algebraic(other)
+        except (TypeError, ValueError, AttributeError):
+            return False
 
     def __lt__(self, other: Any) -> bool:
         if not isinstance(other, GeneralizedExponent):
-            other = GeneralizedExponent(QQbar(other), {})
-        return self._key() < other._key()
+            other = GeneralizedExponent(other, {})
+        # Exact comparison of conjugates can take very long, and the order is only for display.
+        ours, theirs = (
+            [(k, round(float(CC(c).real()), 9), float(CC(c).imag())) for k, c in e._key()]
+            for e in (self, other)
+        )
+        return ours < theirs
 
     def __hash__(self) -> int:
         return hash(QQ(self._constant) if self._constant in QQ else len(self._polar))
@@ -225,7 +229,10 @@ class FormalSolution(SageObject):
             text = " + ".join([*terms, "O" + group % show(z ** QQ((s.prec(), r)))])
             text = text.replace("+ -", "- ")
             parts.append(group % text + times + show(log(z) ** l) if l else text)
-        text, front = " + ".join(parts), [show(f) for f in self._front(z) if not f.is_trivially_equal(1)]
+        text, front = (
+            " + ".join(parts),
+            [show(f) for f in self._front(z) if not f.is_trivially_equal(1)],
+        )
         text = times.join([*front, group % text]) if front else text
         return text if plain else f"{text}, z = {show(self._parameter)}"
 
@@ -241,19 +248,19 @@ _Export = Callable[[Constant], Constant]
 _Conjugation = Callable[[Constant, int], Constant]
 
 
-def _conjugations(family: Family, place: Place, K: Field, export: _Export) -> Iterator[_Conjugation]:
+def _conjugations(family: Family, place: Place, export: _Export) -> Iterator[_Conjugation]:
     F, r = family.field, family.branch.ramification
     for phi in fields.conjugate_embeddings(F, place.field):
+        G = phi.codomain()
         scale = phi(fields.embed(family.branch.scale, F))
-        for w in QQbar(~scale).nth_root(r, all=True) if r > 1 else [QQ.one()]:
+        for f, _ in fields.factor(scale * G["w"].gen() ** r - 1):
+            H, w = fields.extend(f)
+            for psi in fields.conjugate_embeddings(H, G):
+                yield partial(_conjugate, phi, psi, w, export)
 
-            def conjugation(c: Constant, k: int, phi: Any = phi, w: Any = w) -> Constant:
-                power = w**k
-                if power in QQ and (F is K or c in QQ):
-                    return export(fields.embed(c * QQ(power), K))
-                return QQbar(phi(c)) * power
 
-            yield conjugation
+def _conjugate(phi: Any, psi: Any, w: Constant, export: _Export, c: Constant, k: int) -> Constant:
+    return export(psi(fields.embed(phi(c), psi.domain()) * w**k))
 
 
 def _exponent(family: Family, offset: int, conjugation: _Conjugation) -> GeneralizedExponent:
@@ -262,9 +269,9 @@ def _exponent(family: Family, offset: int, conjugation: _Conjugation) -> General
     return GeneralizedExponent(conjugation(family.constant + QQ((offset, r)), 0), terms)
 
 
-def all_exponents(op: Op, place: Place, K: Field, export: _Export) -> list[GeneralizedExponent]:
+def all_exponents(op: Op, place: Place, export: _Export) -> list[GeneralizedExponent]:
     """
-    Return the exponents at the root of ``place``, in order; ``export`` writes constants of ``K``.
+    Return the exponents at the root of ``place``, in order; ``export`` rewrites constants.
 
     EXAMPLES::
 
@@ -276,13 +283,13 @@ def all_exponents(op: Op, place: Place, K: Field, export: _Export) -> list[Gener
     return sorted(
         _exponent(family, offset, conjugation)
         for family in families(op, place)
-        for conjugation in _conjugations(family, place, K, export)
+        for conjugation in _conjugations(family, place, export)
         for offset, multiplicity in family.offsets.items()
         for _ in range(multiplicity)
     )
 
 
-def all_solutions(op: Op, place: Place, prec: int, K: Field, export: _Export) -> list[FormalSolution]:
+def all_solutions(op: Op, place: Place, prec: int, export: _Export) -> list[FormalSolution]:
     """
     Return a formal basis at the root of ``place``, up to ``z^prec`` past each family's exponent.
 
@@ -301,18 +308,18 @@ def all_solutions(op: Op, place: Place, prec: int, K: Field, export: _Export) ->
         name = "t" if r > 1 else str(x) if z.is_symbol() else "z"
         length = max(r * prec, max(family.offsets) + 1)
         solutions = formal_solutions(family, length)
-        for conjugation in _conjugations(family, place, K, export):
+        for conjugation in _conjugations(family, place, export):
             for terms in solutions:
                 start = next(k for k, c in enumerate(terms) if c)
                 # The first term stays 1 when the root of z changes.
                 table = [
-                    [conjugation(c[l], k - start) / factorial(l) if l < len(c) else 0 for k, c in enumerate(terms)]
+                    [
+                        conjugation(c[l], k - start) / factorial(l) if l < len(c) else 0
+                        for k, c in enumerate(terms)
+                    ]
                     for l in range(max(map(len, terms)))
                 ]
-                ring = export(K.one()).parent()
-                if any(c and c.parent() is QQbar for row in table for c in row):
-                    ring = QQbar
-                    table = [[_algebraic(c) if c else 0 for c in row] for row in table]
+                ring = conjugation(family.constant, 0).parent()
                 series = [PowerSeriesRing(ring, name)(row, length) for row in table]
                 found.append(FormalSolution(z, _exponent(family, 0, conjugation), r, series))
     return sorted(found, key=lambda y: y.exponent())

@@ -139,7 +139,7 @@ class LocalMethods(MethodsBase):
             ([0, 0], [-I/z + 1/2, I/z + 1/2])
         """
         op, place = self._at(p, "generalized_exponents")
-        return results.all_exponents(op, place, self._op("exponents").field, self._export)
+        return results.all_exponents(op, place, self._export)
 
     def series_solutions(self, p: Any = 0, prec: Any = 10) -> list[results.FormalSolution]:
         """
@@ -159,9 +159,11 @@ class LocalMethods(MethodsBase):
             raise ValueError(f"the precision must be a positive integer, not {prec}")
         limits.check("exponent", ZZ(prec), "the precision")
         op, place = self._at(p, "series_solutions")
-        return results.all_solutions(op, place, int(prec), self._op("series").field, self._export)
+        return results.all_solutions(op, place, int(prec), self._export)
 
 
 def _is_holomorphic(op: Op, place: Place) -> bool:
     found = fields.roots(indicial(op, place).rational)
-    return len([e for e in found if e in ZZ and ZZ(e) >= 0]) == op.order and not has_logarithm(op, place)
+    return len([e for e in found if e in ZZ and ZZ(e) >= 0]) == op.order and not has_logarithm(
+        op, place
+    )

@@ -136,10 +136,9 @@ class Hyperexponential(SageObject):
             if c.degree() == 0:
                 result *= symbolic_function(p) ** fields.symbolic(c[0])
             elif p.degree() == 2:
-                F, root = fields.extend(p)
-                p, c = fields.embed([p, c], F)
-                for z in (root, -p[1] - root):
-                    result *= (x - fields.symbolic(z)) ** fields.symbolic(c(z))
+                middle, gap, c0, c1 = map(fields.symbolic, (-p[1] / 2, p.discriminant() / 4, *c))
+                for z in (middle + gap.sqrt(), middle - gap.sqrt()):
+                    result *= (x - z) ** (c0 + c1 * z)
             else:
                 integrand += (c * p.derivative() % p) / p
         argument = symbolic_function(exponential)
