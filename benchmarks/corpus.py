@@ -66,7 +66,10 @@ def main(argv: list[str] | None = None) -> int:
         excused = status == "right" or (status == "undecided" and task.may_be_undecided)
         failed += status in ("wrong", "error") or (args.strict and not excused)
         if args.verbose or status != "right":
-            print(f"{status:9} {group} {task.name} ({outcome.seconds:.2f} s): {outcome.value}")
+            print(
+                f"{status:9} {group} {task.name} ({outcome.seconds:.2f} s): {outcome.value}",
+                flush=True,
+            )
 
     print(f"\n{'':22}" + "".join(f"{status:>10}" for status in STATUSES) + "   slowest")
     for group, count in counts.items():

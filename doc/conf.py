@@ -1,0 +1,64 @@
+"""Sphinx configuration."""
+
+import pkgutil
+from pathlib import Path
+
+import sage_symdiffop
+
+project = "sage_symdiffop"
+html_title = project
+html_show_copyright = False
+html_theme = "alabaster"
+html_theme_options = {"page_width": "1180px", "sidebar_width": "250px", "fixed_sidebar": False}
+html_static_path = ["_static"]
+
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx.ext.viewcode"]
+exclude_patterns = ["_build"]
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+add_module_names = False
+toc_object_entries = False
+
+# Sage's conventions: `...` is mathematics, and examples start with "sage:".
+default_role = "math"
+highlight_language = "sage"
+_SETS = {"ZZ": r"\mathbf{Z}", "QQ": r"\mathbf{Q}", "RR": r"\mathbf{R}", "CC": r"\mathbf{C}"}
+mathjax3_config = {
+    "tex": {"macros": {**_SETS, "QQbar": r"\overline{\QQ}", "GF": [r"\mathbf{F}_{#1}", 1]}}
+}
+
+
+def _write_layer_pages(app) -> None:
+    """Write a page for each subpackage of algorithms, so that no module is ever left out."""
+    folder = Path(app.srcdir, "layers")
+    folder.mkdir(exist_ok=True)
+    for layer in pkgutil.iter_modules(sage_symdiffop.__path__):
+        if not layer.ispkg or layer.name in ("methods", "examples"):
+            continue
+        package = f"sage_symdiffop.{layer.name}"
+        text = f"{layer.name}\n{'=' * len(layer.name)}\n\n.. automodule:: {package}\n"
+        for module in pkgutil.iter_modules([f"{sage_symdiffop.__path__[0]}/{layer.name}"]):
+            title = f"{layer.name}.{module.name}"
+            text += f"\n{title}\n{'-' * len(title)}\n\n"
+            text += f".. automodule:: {package}.{module.name}\n   :members:\n"
+        page = folder / f"{layer.name}.rst"
+        if not page.exists() or page.read_text() != text:
+            page.write_text(text)
+
+
+def setup(app) -> None:
+    from pygments.lexer import RegexLexer, bygroups, using
+    from pygments.lexers.python import PythonLexer
+    from pygments.token import Generic
+
+    class SageLexer(RegexLexer):
+        name = "sage"
+        tokens = {
+            "root": [
+                (r"^(sage: |\.\.\.\.: )(.*\n)", bygroups(Generic.Prompt, using(PythonLexer))),
+                (r".*\n", Generic.Output),
+            ]
+        }
+
+    app.add_lexer("sage", SageLexer)
+    app.connect("builder-inited", _write_layer_pages)
