@@ -3,7 +3,6 @@
 import random
 
 import pytest
-from sage.algebras.weyl_algebra import DifferentialWeylAlgebra
 from sage.all import (
     GF,
     QQ,
@@ -184,7 +183,7 @@ def test_partial_differential_equations_in_every_notation():
             assert all(e.expand().is_trivial_zero() for e in Z.diff(SR(z)) - A.change_ring(SR) * Z)
     Dx, Dy = k["Dx, Dy"].gens()
     a, b, Da, Db = QQ["x, y, Dx, Dy"].gens()
-    s, t, ds, dt = DifferentialWeylAlgebra(k.ring()).gens()
+    s, t, ds, dt = k.ring().weyl_algebra().gens()
     for equations in (
         [Dx**2 - y**2, Dy - x / y * Dx],
         [Da**2 - b**2, b * Db - a * Da],

@@ -50,7 +50,7 @@ def wedge(rows: Matrix) -> list[Any]:
         sage: wedge(matrix([[1, 0, 2], [0, 1, 3]]))
         [1, 3, -2]
     """
-    minors = {(): rows.base_ring().one()}
+    minors: dict[tuple[int, ...], Any] = {(): rows.base_ring().one()}
     for k, row in enumerate(rows.rows()):
         minors = {
             I: sum(
@@ -127,7 +127,8 @@ def _dimension(ideal: Ideal) -> int:
 
 def _solve(ideal: Ideal) -> tuple[Field, list[Constant]]:
     """Return one zero of a zero-dimensional ideal, taking factors of least degree."""
-    F, point = ideal.ring().base_ring(), []
+    F = ideal.ring().base_ring()
+    point: list[Constant] = []
     for i in range(ideal.ring().ngens()):
         ring = ideal.ring()
         others = [z for z in ring.gens() if z != ring.gen(i)]

@@ -66,6 +66,8 @@ class ModuleConstructions:
 
         def __getattr__(self, name: str) -> Any: ...
 
+        def __call__(self, v: Any) -> Any: ...
+
     def _binary(self, others: tuple[Any, ...], construction: Any) -> Any:
         system, coordinates = self._system, self._coordinates
         for other in others:

@@ -61,13 +61,20 @@ def _walk(f: Any, variable: Callable[[str], Any], constant: Callable[[Any], Any]
     return constant(f)
 
 
-class _Constants:
+class _Collector:
     """Stands for every value in a walk that only collects constants."""
 
-    def _same(self, *_: Any) -> _Constants:
+    def __init__(self) -> None:
+        self.found: list[Any] = []
+
+    def add(self, c: Any) -> _Collector:
+        self.found.append(c)
         return self
 
-    __add__ = __radd__ = __mul__ = __rmul__ = __truediv__ = __pow__ = _same
+    def same(self, _: Any) -> _Collector:
+        return self
+
+    __add__ = __radd__ = __mul__ = __rmul__ = __truediv__ = __pow__ = same
 
 
 def _ground(f: Any) -> Any:
@@ -92,9 +99,9 @@ def _leaves(entries: Sequence[Any]) -> Iterator[Any]:
         if K is not ZZ and not fields.is_number_field(K):
             if K not in (SR, str, QQbar, AA):
                 raise TypeError(f"{f} is not a rational function over a number field: it is in {K}")
-            found: list[Any] = []
-            _walk(f, lambda _: _Constants(), lambda c: found.append(c) or _Constants())  # noqa: B023
-            yield from (c for c in found if parent(c) not in (int, ZZ, QQ))
+            collector = _Collector()
+            _walk(f, collector.same, collector.add)
+            yield from (c for c in collector.found if parent(c) not in (int, ZZ, QQ))
 
 
 def entries_of(A: Any, what: str) -> tuple[int, int, list[Any]]:

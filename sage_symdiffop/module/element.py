@@ -129,14 +129,10 @@ class DifferentialModuleElement(ModuleElement):
         system, coordinates = M._system, M._coordinates
         i, names, n = coordinates.index(variable), coordinates.names, system.dimension
         others = [*names[:i], *names[i + 1 :]]
-        K = (
-            PolynomialRing(M.constant_field(), others).fraction_field()
-            if others
-            else M.constant_field()
-        )
-        ring = DifferentialOperatorRing(
-            PolynomialRing(K, names[i]).fraction_field(), f"D{names[i]}"
-        )
+        K = M.constant_field()
+        K = PolynomialRing(K, others).fraction_field() if others else K
+        functions = PolynomialRing(K, names[i]).fraction_field()
+        ring = DifferentialOperatorRing(functions, f"D{names[i]}", None)  # type: ignore[arg-type]
         if not self:
             return ring.one()
         entries = [*system.numerators[i].list(), system.denominator, *W.list(), w]

@@ -20,6 +20,12 @@ def _symbolic(f: Polynomial) -> Any:
     return sum(terms, SR.zero())
 
 
+def _factored(f: Polynomial) -> Any:
+    """Return ``f`` with monic factors, which the symbolic ring merges with powers of them."""
+    factors = [] if f.is_constant() else f.factor()
+    return symbolic(f.lc()) * prod(_symbolic(q * ~q.lc()) ** e for q, e in factors)
+
+
 class HyperexponentialClass(SageObject):
     r"""
     The solutions `h \sum c_j V_j` of a system, for one function `h` and all constants `c_j`.
@@ -109,4 +115,4 @@ class HyperexponentialClass(SageObject):
             [(x*e^x, e^x), (e^x, 0)]
         """
         h = self.function()
-        return [vector(SR, [h * _symbolic(f) for f in row]) for row in self._found.rows]
+        return [vector(SR, [h * _factored(f) for f in row]) for row in self._found.rows]

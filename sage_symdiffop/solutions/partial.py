@@ -267,7 +267,7 @@ def isomorphism(source: System, target: System) -> Cleared | None:
         for attempt in count():
             if attempt == 12 and not _are_isomorphic(first, second):
                 break
-            A = sum(rng.randint(-attempt, attempt + 1) * value for value in values)
+            A: Matrix = sum(rng.randint(-attempt, attempt + 1) * value for value in values)
             if A.is_invertible():
                 return _morphisms(first, second, t, [A], bound)[0]
         return None

@@ -120,7 +120,7 @@ class Line:
         self.system, self.path = system, path
         self.locus = restrict(system.denominator, path)
         self.ring, n = self.locus.parent(), system.dimension
-        B = sum(B * s for B, s in zip(system.numerators, path[1]))
+        B: Matrix = sum(B * s for B, s in zip(system.numerators, path[1]))
         top = [restrict(f, path) for f in B.list()]
         A = matrix(n, n, [-f / self.locus for f in top]).transpose()
         self.operator, self.gauge = cyclic_vector(A)
@@ -270,7 +270,8 @@ def jet_at(f: RationalFunction, n: int, t: int) -> list[Any]:
         [1, -1, 2]
     """
     top, bottom = f.numerator(), f.denominator()
-    above, below, jet = [], [], []
+    above, below = [], []
+    jet: list[Any] = []
     for k in range(n):
         above.append(top(t))
         below.append(bottom(t))

@@ -76,11 +76,16 @@ def _valuations(line: Line, d: int) -> list[tuple[Place, Constant]]:
         if q is None:
             top, bottom = slope.numerator(), slope.denominator()
             determinant = -QQ(top[bottom.degree() - 1] / bottom.lc()) if slope else 0
-            rows = [min(f.denominator().degree() - f.numerator().degree() for f in row if f) for row in P]
+            rows = [
+                min(f.denominator().degree() - f.numerator().degree() for f in row if f)
+                for row in P
+            ]
         else:
             determinant = _polar(slope, q)[1]
             rows = [min(f.valuation(q) for f in row if f) for row in P]
-        orders, weights = growth(op, place)[:2] if q is None or not op.coeffs[-1] % q else [[0] * n] * 2
+        orders, weights = (
+            growth(op, place)[:2] if q is None or not op.coeffs[-1] % q else [[0] * n] * 2
+        )
         # A minor of the inverse of P is the complementary minor over the determinant.
         others = sorted(a + w for a, w in zip(rows, weights))[: n - d]
         found.append((place, sum(sorted(orders)[:d]) - sum(weights) + sum(others) - determinant))
@@ -99,7 +104,10 @@ def _functional(system: System, d: int, t: int, prec: int, r: Reduction, index: 
             column = known[r, t, prec] @ np.array([rng.randrange(p) for _ in range(n)]) % p
             larger = {}
             for I in combinations(range(n), k + 1):
-                terms = [series.multiply(minors[I[:j] + I[j + 1 :]], column[i], p, prec) for j, i in enumerate(I)]
+                terms = [
+                    series.multiply(minors[I[:j] + I[j + 1 :]], column[i], p, prec)
+                    for j, i in enumerate(I)
+                ]
                 larger[I] = (sum(terms[::2]) - sum(terms[1::2])) % p
             minors = larger
         known[r, t, prec, d, index] = np.array(list(minors.values()))
@@ -164,7 +172,9 @@ def stable_lines(line: Line, d: int, r: RationalFunction, t: int) -> tuple[Matri
         return nothing
     # The horizontal row of this system turns the rows of the class into polynomials.
     ring = fields.embed(system.denominator, F).parent()
-    top, bottom = (ring({(k,): c for k, c in f.dict().items()}) for f in (rate.numerator(), rate.denominator()))
+    top, bottom = (
+        ring({(k,): c for k, c in f.dict().items()}) for f in (rate.numerator(), rate.denominator())
+    )
     scalar, refused = System([matrix([[top]])], bottom), []
 
     def accept(key: Any, values: list[Constant]) -> tuple[Matrix, int] | None:
@@ -178,7 +188,10 @@ def stable_lines(line: Line, d: int, r: RationalFunction, t: int) -> tuple[Matri
             found = eigenrows(power, [t], start, degree, tidy=False)
         except NotRational:
             return None
-        a, b = (restrict(f, ((0,), (1,))) for f in (found.rates[0].numerator(), found.rates[0].denominator()))
+        a, b = (
+            restrict(f, ((0,), (1,)))
+            for f in (found.rates[0].numerator(), found.rates[0].denominator())
+        )
         if representative(a / b, places) != r:
             return None
         return start, max(int(f.degree()) for f in found.rows.list())
