@@ -10,6 +10,7 @@ from sage.all import (
     ZZ,
     CyclotomicField,
     I,
+    Infinity,
     NumberField,
     OrePolynomialRing,
     QQbar,
@@ -212,3 +213,32 @@ def test_specialize():
         L.specialize(a=x)
     with pytest.raises(TypeError, match="floating"):
         L.specialize(a=0.5)
+
+
+def test_what_works_with_parameters():
+    L = as_operator("x y'' + (b - x) y' - a y = 0", parameters="a, b")
+    M = L.parent()("Dx - a/x")
+    calls = [
+        lambda P, Q: P.symmetric_power(2),
+        lambda P, Q: P.lclm(Q),
+        lambda P, Q: P.gauge_transform(Q),
+        lambda P, Q: (P * Q).gcrd(Q * Q),
+        lambda P, Q: P.unimodular_transform()[0],
+    ]
+    for call in calls:
+        special = call(L.specialize(a=5, b=7), M.specialize(a=5, b=7))
+        assert call(L, M).specialize(a=5, b=7).monic() == special.monic()
+    assert L(L.particular_solution(x)) == L.parent()(x).constant_coefficient()
+    assert [str(f) for _, f in L.newton_polygon(0)] == ["T^2 + (b - 1)*T"]
+    assert L.is_regular_singular(0) and not L.is_regular_singular(Infinity)
+    with pytest.raises(NotImplementedError, match=r"L.specialize\(a=..., b=...\)"):
+        L.factor()
+
+
+def test_operators_over_qqbar_are_solved_in_their_number_field():
+    S, t, D = DifferentialOperators(QQbar)
+    two, three = QQbar(2).sqrt(), QQbar(3).sqrt()
+    L = (D - two / t) * (D**2 + three)
+    assert len(L.factor()) == 3 and L.factor().value() == L
+    assert (D - two).symmetric_product(D - three * t).monic() == D - two - three * t
+    assert (D - two).complement(D - two).parent() is S

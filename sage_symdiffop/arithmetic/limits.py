@@ -11,7 +11,7 @@ Name             Default Bounds
 ``exponent``     10^6    an exponent, and a degree that it produces
 ``order``        10^4    the order of an operator that is read or made by ``^``
 ``power_order``  10^4    the largest order that a symmetric or exterior power could have
-``field_degree`` 128     the degree of the number field that is built to hold given coefficients
+``field_degree`` 48      the degree of the number field that is built to hold given coefficients
 ``size``         2^28    bytes in a text after decompression, and in one step of its expansion
 ================ ======= =====================================================================
 
@@ -20,7 +20,7 @@ EXAMPLES::
     sage: from sage_symdiffop import limits
     sage: limits
     Limits(nesting=10000, exponent=1000000, order=10000, power_order=10000,
-           field_degree=128, size=268435456)
+           field_degree=48, size=268435456)
 
 Assign to change a limit for the session, or use ``with`` to change it for a while::
 
@@ -44,7 +44,7 @@ _DEFAULTS = {
     "exponent": 10**6,
     "order": 10**4,
     "power_order": 10**4,
-    "field_degree": 128,
+    "field_degree": 48,
     "size": 2**28,
 }
 

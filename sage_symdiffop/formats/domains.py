@@ -146,8 +146,9 @@ class _Domain:
         f = z.minpoly()
         if f.degree() == 1:
             return K, K(-f[0])
-        least = min(g.degree() for g, _ in fields.factor(K["t"](f.list())))
-        limits.check("field_degree", K.degree() * least, "the degree of the field of constants")
+        if K.degree() * f.degree() > limits.field_degree:
+            least = min(g.degree() for g, _ in fields.factor(K["t"](f.list())))
+            limits.check("field_degree", K.degree() * least, "the degree of the field of constants")
         return fields.adjoin(K, z)
 
     def remembered(self, key: tuple[Any, ...], find: Any) -> Constant:

@@ -75,4 +75,7 @@ def _symbolic_equation(L: Any, unknown: Any, rhs: Any) -> Any:
     y = y if hasattr(y, "operands") else y(SR.var(name))
     if _function_of(y) is None or [str(argument) for argument in y.operands()] != [name]:
         raise ValueError(f"the unknown must be a function of {name}, not {y}")
-    return L(y) == (_symbolic(rhs) if hasattr(rhs, "parent") else SR(rhs))
+    # A number of QQbar is not safe inside a symbolic expression.
+    return (L._over_number_field() or L)(y) == (
+        _symbolic(rhs) if hasattr(rhs, "parent") else SR(rhs)
+    )

@@ -46,7 +46,7 @@ def _integer_ticks(low: int, high: int) -> list[int]:
 
 
 def _newton_polygon(L: Any, p: Any, options: dict[str, Any]) -> Graphics:
-    op, place = L._at(p, "plot_newton_polygon")
+    op, place = L._at(p, "plot_newton_polygon", True)
     form = euler_form(op, place)
     dots = [(i, int(b.valuation())) for i, b in enumerate(form) if b]
     n, top = op.order, max(height for _, height in dots) + 1

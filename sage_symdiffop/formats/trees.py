@@ -17,7 +17,7 @@ from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..arithmetic import fields
-from ..arithmetic.root_of import RootOf
+from ..arithmetic.root_of import RootOf, root_of
 from .errors import _Refusal
 from .parser import _decimal, _Step
 from .vocabulary import _Vocabulary
@@ -194,6 +194,8 @@ class _Walker:
             raise _Refusal("the equation is not linear: the unknown is inside a function", node)
         if isinstance(head, RootOf):
             return [("algebraic", head.value(*operands), node)]
+        if head is root_of:
+            return [("algebraic", root_of.value(*operands), node)]
         if str(head) == "complex_root_of":
             return [
                 ("algebraic", _indexed_root(operands[0].polynomial(QQ), int(operands[1])), node)

@@ -7,7 +7,7 @@ from __future__ import annotations
 from operator import add
 from typing import TYPE_CHECKING, Any
 
-from sage.all import QQ, SR, ZZ, PolynomialRing
+from sage.all import AA, QQ, SR, ZZ, PolynomialRing, QQbar
 from sage.structure.element import coercion_model
 from sage.structure.element import parent as parent_of
 
@@ -46,6 +46,8 @@ class MethodsBase:
                 f"{call} needs coefficients in K[x] or K(x) and the derivation d/dx, "
                 f"which is not the case in {ring}"
             )
+        if (twin := self._over_number_field()) is not None:
+            return twin._op(call, zero=zero)
         if not ring._is_standard and not parameters:
             constants = ring._polynomials.base_ring()
             names = ", ".join(f"{v}=..." for v in tower(constants)[0])
@@ -62,9 +64,25 @@ class MethodsBase:
             self.__dict__["_as_op"] = op
         return self.__dict__["_as_op"]
 
+    def _over_number_field(self) -> Any:
+        """Return an operator over ``QQbar`` or ``AA`` over its number field, and else ``None``."""
+        ring = self.parent()
+        if ring._is_standard or not ring._is_plain:
+            return None
+        if ring._polynomials.base_ring() not in (AA, QQbar):
+            return None
+        if "_twin" not in self.__dict__:
+            from ..formats.convert import as_operator  # formats imports this module
+
+            self.__dict__["_twin"] = as_operator(self)
+        return self.__dict__["_twin"]
+
     def _wrap(self, op: Op) -> Any:
         """Return ``op`` for the user, in this operator's ring if its coefficients fit there."""
         ring = self.parent()
+        if self._over_number_field() is not None:
+            wide = ring.change_ring(op.ring.change_ring(QQbar).fraction_field())
+            return self._narrow(wide(fields.map_constants(op.list(), QQbar, QQbar)))
         coefficients = self._export(list(op.coeffs) if op.den.is_one() else op.list())
         if ring._is_standard and not fields.is_subfield(op.field, ring._constants.internal):
             F = fields.compositum(ring._constants.internal, op.field)
@@ -86,6 +104,8 @@ class MethodsBase:
             if f.order() > 0:
                 raise TypeError(f"{f} is an operator where a rational function is needed")
             f = f.constant_coefficient()
+        if (twin := self._over_number_field()) is not None:
+            return twin._import(twin.parent()([f]))
         parent = f.parent() if hasattr(f, "parent") else ZZ if isinstance(f, int) else None
         if parent is None or parent is SR:
             return self._import(ring.over_fractions()(f))

@@ -38,8 +38,9 @@ class ConstructionMethods(MethodsBase):
         ring = this.parent()
         constants = ring._constants
         # An absolute field needs no embedding here, and converting it would cost most of the time.
-        if ring._is_standard and (
-            constants.user is constants.internal or constants.user.is_relative()
+        if this._over_number_field() is not None or (
+            ring._is_standard
+            and (constants.user is constants.internal or constants.user.is_relative())
         ):
             ops = [L._op("this construction", zero=True) for L in operators]
             return this._wrap(fast(*ops, *arguments))

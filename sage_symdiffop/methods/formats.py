@@ -22,6 +22,10 @@ class FormatMethods(MethodsBase):
         True
     """
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Only the public constructor, and none of the caches: saved files outlive both.
+        return self.parent(), (self.list(),)
+
     def _text(self, dialect: str, form: str, unknown: Any, rhs: Any) -> str:
         from ..formats.writers import _text
 

@@ -35,12 +35,18 @@ class LocalMethods(MethodsBase):
         ([-1/2*I], [1/2*I])
     """
 
-    def _at(self, p: Any, call: str) -> tuple[Op, Place]:
+    def _at(self, p: Any, call: str, parameters: bool = False) -> tuple[Op, Place]:
         """Return this operator over a field that holds the point ``p``, and the place."""
-        op = self._op(call)
+        op = self._op(call, parameters)
         parent = p.parent() if hasattr(p, "parent") else None
         if isinstance(p, AnInfinity) or parent is SR and p.is_infinity():
             return op, Place(op.ring, None)
+        if not fields.is_number_field(op.field):
+            f = self._import(p)
+            if f.denominator().degree() > 0 or f.numerator().degree() > 1:
+                self._op(f"{call} at the roots of a polynomial")
+            f = f.numerator() // f.denominator()
+            return op, Place(op.ring, f.monic() if f.degree() == 1 else op.ring.gen() - f)
         if parent in (AA, QQbar) or parent is SR and not p.variables():
             try:
                 f = op.ring.change_ring((found := fields.adjoin(op.field, QQbar(p)))[0])(found[1])
@@ -93,7 +99,7 @@ class LocalMethods(MethodsBase):
             sage: [(x*Dx^2 + Dx + x).is_regular_singular(p) for p in (0, Infinity)]
             [True, False]
         """
-        return is_regular_singular(*self._at(p, "is_regular_singular"))
+        return is_regular_singular(*self._at(p, "is_regular_singular", True))
 
     def is_fuchsian(self) -> bool:
         """
@@ -123,7 +129,7 @@ class LocalMethods(MethodsBase):
             sage: (x*Dx^2 + (1 - x)*Dx - 1/3).newton_polygon(Infinity)
             [Edge(slope=0, polynomial=T - 1/3), Edge(slope=1, polynomial=T + 1)]
         """
-        found = newton.edges(newton.euler_form(*self._at(p, "newton_polygon")))
+        found = newton.edges(newton.euler_form(*self._at(p, "newton_polygon", True)))
         return [newton.Edge(slope, self._export(f)) for slope, f in found]
 
     def generalized_exponents(self, p: Any) -> list[results.GeneralizedExponent]:

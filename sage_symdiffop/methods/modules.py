@@ -47,6 +47,8 @@ class ModuleMethods(MethodsBase):
         from ..module.coordinates import Coordinates
         from ..module.module import DifferentialModule
 
+        if (twin := self._over_number_field()) is not None:
+            return twin.module()
         op = self._op("module")
         if "module" not in op.cache:
             ring, n = PolynomialRing(op.field, 1, op.ring.variable_names()), op.order
