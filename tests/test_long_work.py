@@ -28,6 +28,9 @@ class Watched(Executor):
     def __init__(self, executor, accident=None):
         self.executor, self.accident, self.futures = executor, accident, []
 
+    def __getattr__(self, name):
+        return getattr(self.executor, name)
+
     def submit(self, *call):
         self.futures.append(self.executor.submit(*call))
         future = self.futures[-1]

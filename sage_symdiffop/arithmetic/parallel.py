@@ -21,6 +21,7 @@ import logging
 import math
 import os
 import pickle
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -104,6 +105,13 @@ def _submit(executor: Executor, *call: Any) -> Future[bytes]:
         return lost
 
 
+def _release(executor: Any, error: Exception) -> None:
+    """Before Python 3.11.5 a broken pool never shuts down if a large task is half sent."""
+    queue = getattr(executor, "_call_queue", None)
+    if queue and isinstance(error, futures.BrokenExecutor) and sys.version_info < (3, 11, 5):
+        queue._reader.close()
+
+
 def _wait(future: Future[bytes]) -> bytes:
     # A signal that reaches another thread does not end a wait, so wait in short steps.
     while not future.done():
@@ -139,6 +147,7 @@ def ordered_map(task: Callable[[Any], Any], items: Iterable[Any]) -> Generator[A
         try:
             result = pickle.loads(_wait(future))
         except Exception as error:
+            _release(executor, error)
             # If the fault is the task's own, this raises it again.
             result, losses = task(item), losses + 1
             if losses == 1:
@@ -211,6 +220,7 @@ def survey(
             try:
                 answer = _wait(pending[i]) if pool else _report(*calls[i])
             except Exception as error:
+                _release(pool, error)
                 logger.warning("the executor lost item %d (%r); it is done here", i, error)
                 answer = _report(*calls[i])
             results.append(pickle.loads(answer))

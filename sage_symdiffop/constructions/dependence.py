@@ -21,6 +21,7 @@ from typing import Any
 from sage.all import QQ
 
 from ..arithmetic.ore import Op
+from ..arithmetic.progress import Progress
 from ..arithmetic.split_primes import OutOfPrimes
 from ..arithmetic.types import Matrix, Polynomial
 from .connection import Connection
@@ -116,9 +117,10 @@ def minimal_operator(
         for w, d in connection.derivatives(vector, denominator):
             denominators.append(d)
             yield w
+            progress.update()
 
     singular = connection.denominator * (1 if denominator is None else denominator)
-    with domain.interruptible():
+    with domain.interruptible(), Progress("derivatives", "vectors") as progress:
         relation = first_dependence(domain, numerators(), algorithm, singular)
         assert relation is not None
         return domain.primitive([c * d for c, d in zip(relation, denominators)], singular)
