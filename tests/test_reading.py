@@ -38,6 +38,9 @@ SPELLINGS = [
     "x^2 d^2y/dx^2 + x dy/dx + (x^2 - 9^-1) y = 0",
     "x^2 y^{(2)}(x) + x y'(x) + (x^2 - 1/9) y(x)",
     "(θ^2 + x^2 - 1/9) y = 0",
+    "x^2 y'' +\n xy' + x^2 y =\n y/9",
+    "Eq(x**2*Derivative(y(x), x, x) + x*Derivative(y(x), x), (1/9 - x**2)*y(x))",
+    r"\[Theta]^2 + x^2 - 1/9",
     "ode := x^2*diff(y(x),x$2) + x*diff(y(x),x) + (x^2-1/9)*y(x) = 0;",
     "x^2*diff(diff(y(x),x),x) + x*D(y)(x) + (x^2-1/9)*y(x):",
     "x^2*(D@@2)(y)(x) + x*diff(y(x),[x$1]) + (x^2-1/9)*y(x)",
@@ -85,6 +88,8 @@ def test_spellings(text):
         ("Dx^2 + 1 = x", 10, "right-hand side"),
         ("Dx; Dx + 1", 5, "second statement"),
         ("Dx + x//2", 8, "missing"),
+        ("Dx^2 // Dx", 7, "missing"),
+        ("Dx^2 \\\\ + x", 6, "unexpected"),
         ("__import__('os')", 1, "unknown name"),
     ],
 )
@@ -117,6 +122,8 @@ def test_right_hand_side_is_never_dropped():
 
 
 def test_decimals_are_exact():
+    with pytest.raises(ReadError, match="product with e"):
+        as_operator("Dx + 2e+1", parameters="e")
     assert R("0.1*Dx + 1.25e-2 + .5*x + 3*^2 + 010") == Dx / 10 + x / 2 + QQ(1) / 80 + 310
 
 

@@ -68,6 +68,8 @@ class _Parser:
             if kind in _PRECEDENCE:
                 self.operator(kind, at)
             elif kind == "number":
+                if not value.isdigit() and any(e in value and e in self.words.roles for e in "eE"):
+                    raise _Refusal("this may be a decimal or a product with e; write *", at)
                 self.begin_operand(at, "number")
                 self.emit("number", _decimal(value), at)
             elif kind == "name":
@@ -140,10 +142,13 @@ class _Parser:
                 raise _Refusal("a sign is missing between this line and the one before", at)
             if role == "number" and kind not in (")", "]", "}"):
                 raise _Refusal("a sign is missing before this number", at)
+        self.implicit_product(at, role, not self.text[at - 1].isspace())
+
+    def implicit_product(self, at: int, role: str, glued: bool) -> None:
         self.reduce(4)
         floor = self.brackets[-1].floor if self.brackets else 0
         divided = len(self.pending) > floor and self.pending[-1][0] == "/"
-        if divided and role not in ("y", "D", "theta") and not self.text[at - 1].isspace():
+        if divided and role not in ("y", "D", "theta") and glued:
             raise _Refusal("a/bc may mean (a/b)*c or a/(b*c); write * or brackets", at)
         self.operator("*", at)
 
@@ -163,7 +168,9 @@ class _Parser:
             self.output += [("number", QQ(radical[1].replace("m", "-")), at), ("number", _HALF, at)]
             self.emit("^", None, at)
         elif (parts := self.words.split(name)) and not self.in_root:
-            for part in parts:
+            for i, part in enumerate(parts):
+                if i:
+                    self.implicit_product(at, self.words.roles[part], True)
                 self.atom(part, self.words.roles[part], at)
         elif following in ("(", "[") and self.peek(1)[1] == self.words.unknown:
             raise _Refusal("the equation is not linear: the unknown is inside a function", at)
@@ -279,7 +286,7 @@ class _Parser:
         elif kind == "," and (call in _DIFF or call == "D"):
             self.reduce(0)
             self.differentiate(self.brackets.pop())
-        elif kind == "," and call.startswith("Root"):
+        elif kind == "," and (call == "Eq" or call.startswith("Root")):
             self.next_argument()
             if self.peek()[1] == "index":
                 raise _Refusal("choose the root by an approximation: RootOf(_Z^2 - 2, 1.4)", at)
@@ -307,6 +314,10 @@ class _Parser:
         self.brackets.pop()
         if call == "\\frac":
             self.emit("/", None, bracket.at)
+        elif call == "Eq":
+            if len(starts) != 2 or starts[0] or self.pending or self.peek()[0] != "end":
+                raise _Refusal("Eq takes two sides, and must be the whole statement", bracket.at)
+            self.emit("=", None, bracket.at)
         elif call in ("sqrt", "Sqrt"):
             if self.peek()[0] == "{" and sign == "]":
                 raise _Refusal("write this root as a power, such as 2^(1/3)", bracket.at)

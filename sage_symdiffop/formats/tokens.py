@@ -37,7 +37,8 @@ _NOISE = re.compile(
       (?P<slots>Root\[[^&\[\]]*&)                    # here the hash is Mathematica's argument
     | (?P<join>\\[ \t]*\n[ \t]*)
     | (?P<block>\(\*|/\*)
-    | \#.* | \\\\.* | ^[ \t]*(?://|%(?![0-9])).* | (?<=[;:\s])//[ \t]*[A-Za-z]{2}.*
+    | \#.* | ^[ \t]*(?://|\\\\(?![ \t]*[-+&=])|%(?![0-9])).*
+    | (?<=[;:\s])//[ \t]*(?!D[a-z]\b)[A-Za-z]{2}.*
     """,
     re.VERBOSE | re.MULTILINE,
 )
@@ -57,6 +58,7 @@ _TOKEN = re.compile(
     | (?P<raised>[⁻⁺]?[{_RAISED}]+)
     | (?P<root>√[0-9]*)
     | \\(?:mathit|mathrm|operatorname)\{{(?P<styled>[A-Za-z][A-Za-z0-9]*)\}}
+    | \\\[(?P<greek>Alpha|Beta|Gamma|Delta|Theta|Kappa|Lambda|Mu|Nu|Xi|Rho|Sigma|Tau|Omega)\]
     | \\(?P<command>[A-Za-z]+(?:_\{{[A-Za-z0-9]+\}}|_[A-Za-z0-9])?|[,;!\ ])
     | (?P<bad>\S)
     | \Z)""",
@@ -122,8 +124,8 @@ def _unusual(kind: str, match: re.Match[str], at: int) -> Iterator[_Token]:
         yield "name", "sqrt", at
         if text[1:]:
             yield from (("(", "(", at), ("number", text[1:], at), (")", ")", at))
-    elif kind == "styled":
-        yield "name", text, at
+    elif kind in ("styled", "greek"):
+        yield "name", text.lower() if kind == "greek" else text, at
     elif kind == "bad":
         yield "bad", text, at
     elif text in ("cdot", "times"):

@@ -12,7 +12,7 @@ from .errors import _Refusal, _shorten
 from .tokens import _Token
 
 _DIFF = {"diff", "Diff", "Derivative", "derivative"}
-_CALLS = {*_DIFF, "sqrt", "Sqrt", "RootOf", "Root", "\\frac"}
+_CALLS = {*_DIFF, "sqrt", "Sqrt", "RootOf", "Root", "Eq", "\\frac"}
 _SLOTS = {"_Z", "#", "#1"}
 _EULER = ("theta", "θ", "Theta", "Θ")
 _TRANSCENDENTAL = {"pi", "Pi", "π", "e", "E"}
@@ -95,7 +95,7 @@ def _find_unknown(tokens: list[_Token], scalars: set[str]) -> tuple[str | None, 
             names.add(name)
             after = padded[i + 1][0]
             if name in _CALLS:
-                is_equation = is_equation or name in _DIFF
+                is_equation = is_equation or name in _DIFF or name == "Eq"
             elif after == "primes":
                 candidates.append((0, at, name))
             elif name in scalars or name in _SLOTS:
