@@ -14,6 +14,7 @@ from sage.all import QQ, ZZ, matrix, prod, vector
 
 from .modular import BadPrime, Reduction, reductions
 from .parallel import ordered_map
+from .progress import Progress
 from .types import Array, Constant, Field
 
 # A candidate must be this much smaller than a random residue would be.
@@ -167,8 +168,10 @@ def lift(
     used: list[Reduction] = []
     images: list[Array] = []
     hardest = [0, 0]
-    with closing(ordered_map(partial(_attempt, image), reductions(K))) as results:
+    results = ordered_map(partial(_attempt, image), reductions(K))
+    with closing(results), Progress("lifting", "primes") as progress:
         for reduction, result in results:
+            progress.update()
             if result is None:
                 continue
             key, values = result
