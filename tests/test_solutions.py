@@ -91,7 +91,7 @@ def test_exponential_solutions(L, count):
     assert all(riccati(L, u) == 0 for u in derivatives)
     assert len({QQbar(u(7)) for u in derivatives}) == len(found) == count
     for y in found:
-        assert abs((L(SR(y)) / SR(y)).subs(x=3).n(200)) < 1e-40 or "integrate" in str(y)
+        assert abs((L(SR(y)) / SR(y)).subs(x=3).n(200)) < 1e-40
         assert loads(dumps(y)) == y
 
 

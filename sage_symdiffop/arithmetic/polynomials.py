@@ -73,6 +73,25 @@ def fraction(a: Polynomial, b: Polynomial) -> RationalFunction:
     return field._element_class(field, a, b, coerce=False, reduce=False)
 
 
+def divide_modulo(a: Polynomial, b: Polynomial, p: Polynomial) -> Polynomial:
+    """
+    Return ``a/b`` modulo ``p``; a constant quotient, the usual one at a large ``p``, costs little.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.polynomials import divide_modulo
+        sage: x = polygen(QQ)
+        sage: divide_modulo(x^0, x, x^2 - 2), divide_modulo(x^3, x, x^2 - 2)
+        (1/2*x, 2)
+    """
+    a, b = a % p, b % p
+    ratio = a.leading_coefficient() / b.leading_coefficient()
+    if a == ratio * b:
+        return p.parent()(ratio)
+    g, inverse, _ = b.xgcd(p)
+    return a * inverse % p / g[0]
+
+
 def common_divisor(polynomials: Iterable[Polynomial]) -> Polynomial:
     """
     Return the monic greatest common divisor of polynomials that are not all zero.

@@ -31,7 +31,7 @@ def semisimple_factors(op: Op) -> list[Op]:
         sage: semisimple_factors(Op(QQ['x'], [0, 1, 0, 1]))
         [(1)*D^2 + (1), (1)*D]
     """
-    done, pending = [], [op.monic()] if op.order > 0 else []
+    done, pending = [], [op.primitive().monic()] if op.order > 0 else []
     while pending:
         current = pending.pop()
         verdict = split(current)
@@ -47,7 +47,7 @@ def _halves(op: Op) -> list[Op]:
     cache, right = op.primitive().cache, split(op).factor
     assert right is not None
     if "quotient" not in cache:
-        cache["quotient"] = (op.primitive() // right).monic()
+        cache["quotient"] = (op.primitive() // right).primitive().monic()
     return [cache["quotient"], right]
 
 

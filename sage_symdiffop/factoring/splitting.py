@@ -101,7 +101,10 @@ def _any_factor(op: Op) -> Verdict:
     space = smallest_space(op)
     spaces = [space, space.dual()]
     if len(space.first_terms) > 1:
-        divisor = _search([s.first() for s in spaces], bounds, False, 2 * op.degree())
+        divisor = _search([s.first() for s in spaces], bounds, False, op.degree() + n)
+        # One of a factor and its cofactor has at most half the order.
+        small = [{d: b for d, b in side.items() if 2 * d <= n} or side for side in bounds]
+        divisor = divisor or _search(spaces, small, False, op.degree() + n)
         if divisor is not None:
             return Verdict(divisor)
         if len(eigenring(op)) > 1:
@@ -199,6 +202,6 @@ def split(op: Op) -> Verdict:
         if verdict.factor is not None and verdict.factor.field is not op.field:
             verdict = _descend(op, verdict.factor)
         if verdict.factor is not None:
-            verdict = verdict._replace(factor=verdict.factor.monic())
+            verdict = verdict._replace(factor=verdict.factor.primitive().monic())
         op.cache["verdict"] = verdict
     return op.cache["verdict"]

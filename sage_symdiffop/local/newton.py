@@ -89,11 +89,22 @@ def euler_form(op: Op, place: Place) -> list[Polynomial]:
         form = to_euler(op.coeffs)
         degree = max(b.degree() for b in form)
         return [(-b if i % 2 else b).reverse(degree) if b else b for i, b in enumerate(form)]
-    coeffs = op.coeffs if place.degree == 1 else fields.embed(op.coeffs, place.field)
-    if place.root:
-        moved = coeffs[0].parent()([place.root, 1])
-        coeffs = tuple(a(moved) for a in coeffs)
-    return remove_valuation(to_euler(coeffs))
+    return remove_valuation(to_euler([_expansion(a, place) for a in op.coeffs]))
+
+
+def _expansion(a: Polynomial, place: Place) -> Polynomial:
+    """Return ``a(root + z)``."""
+    F, root = place.field, place.root
+    if a.base_ring() is QQ and F is not QQ:
+        # Derivatives and remainders over QQ are far cheaper than a composition over F.
+        powers = [root**k for k in range(place.degree)]
+        terms = []
+        for j in range(a.degree() + 1):
+            terms.append(sum(b * c for b, c in zip(powers, (a % place.polynomial).list())))
+            a = a.derivative() / (j + 1)
+        return a.parent().change_ring(F)(terms)
+    a = a if place.degree == 1 else fields.embed(a, F)
+    return a(a.parent()([root, 1])) if root else a
 
 
 def edges(form: Sequence[Polynomial]) -> list[Edge]:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from sage.all import SR, exp, latex
 from sage.structure.sage_object import SageObject
-from sage.symbolic.integration.integral import indefinite_integral
 
 from ..arithmetic import fields
+from ..arithmetic.polynomials import divide_modulo
 from ..arithmetic.types import Polynomial, RationalFunction
 
 
@@ -43,13 +43,12 @@ def decompose(u: RationalFunction) -> Parts:
     exponential, residues = u.parent().fraction_field()((top // bottom).integral()), []
     for p, multiplicity in fields.factor(bottom):
         cofactor, slope = bottom // p**multiplicity, p.derivative()
-        inverse = (cofactor * slope % p).inverse_mod(p)
-        rest = top
+        unit, rest = cofactor % p * slope % p, top
         for e in range(multiplicity - 1, 0, -1):
-            b = -(rest % p) * inverse % p / e
+            b = -divide_modulo(rest, unit, p) / e
             exponential += b / p**e
             rest = (rest + e * b * slope * cofactor) // p - b.derivative() * cofactor
-        if residue := rest % p * inverse % p:
+        if residue := divide_modulo(rest, unit, p):
             residues.append((p, residue))
     return Parts(exponential, residues)
 
@@ -131,20 +130,16 @@ class Hyperexponential(SageObject):
     def _symbolic_(self, ring: Any = SR) -> Any:
         x = SR.var(self._u.parent().variable_name())
         exponential, residues = decompose(self._u)
-        result, integrand = symbolic_function(self._factor), 0 * self._u
+        result = symbolic_function(self._factor)
         for p, c in residues:
             if c.degree() == 0:
                 result *= symbolic_function(p) ** fields.symbolic(c[0])
-            elif p.degree() == 2:
-                middle, gap, c0, c1 = map(fields.symbolic, (-p[1] / 2, p.discriminant() / 4, *c))
-                for z in (middle + gap.sqrt(), middle - gap.sqrt()):
-                    result *= (x - z) ** (c0 + c1 * z)
-            else:
-                integrand += (c * p.derivative() % p) / p
-        argument = symbolic_function(exponential)
-        if integrand:
-            argument += indefinite_integral(symbolic_function(integrand), x, hold=True)
-        return result * exp(argument)
+                continue
+            F, root = fields.extend(p)
+            for phi in fields.conjugate_embeddings(F, p.base_ring()):
+                z, power = (fields.symbolic(phi(b)) for b in (root, fields.embed(c, F)(root)))
+                result *= (x - z) ** power
+        return result * exp(symbolic_function(exponential))
 
     def _repr_(self) -> str:
         return repr(self._symbolic_())
