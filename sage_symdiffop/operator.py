@@ -21,6 +21,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, latex
@@ -75,21 +76,15 @@ class DifferentialOperator(
         functions = map(ring._polynomials.fraction_field(), self.list())
         return hash(tuple(_fingerprint(f) for f in functions))
 
+    def _repr_(self, name: str | None = None) -> str:
+        name = name or self.parent().variable_name()
+        return _write(self.list(), repr, name, "{}^{}", "({})", "*")
+
     def _latex_(self, name: str | None = None) -> str:
         name = name or self.parent()._latex_generator()
-        text = ""
-        for i, a in reversed(list(enumerate(self.list()))):
-            if not a:
-                continue
-            power = "" if i == 0 else name if i == 1 else f"{name}^{{{i}}}"
-            term = str(latex(a))
-            if i and _is_sum(term):
-                term = rf"\left({term}\right)"
-            elif i and term in ("1", "-1"):
-                term = term[:-1]
-            term = f"{term} {power}".strip().replace("- " + power, "-" + power, bool(i))
-            text += term if not text else f" - {term[1:]}" if term[0] == "-" else f" + {term}"
-        return text or "0"
+        return _write(
+            self.list(), lambda a: str(latex(a)), name, "{}^{{{}}}", r"\left({}\right)", " "
+        )
 
     def order(self) -> Any:
         """
@@ -304,7 +299,7 @@ class DifferentialOperator(
 
     def pullback(self, f: Any) -> DifferentialOperator:
         """
-        Return the primitive operator that annihilates ``y(f(x))``, for a nonconstant rational ``f``.
+        Return the primitive operator that annihilates ``y(f(x))``, for a rational function ``f``.
 
         EXAMPLES::
 
@@ -416,8 +411,29 @@ def _fingerprint(f: Any) -> tuple[Any, ...]:
     return (top.degree(), bottom.degree(), *(QQ(c) if c in QQ else 0 for c in (ratio, constant)))
 
 
+def _write(
+    coefficients: list[Any], show: Any, name: str, power: str, group: str, times: str
+) -> str:
+    """Return the text of an operator, given how to show a coefficient, a power and brackets."""
+    text = ""
+    for i, a in reversed(list(enumerate(coefficients))):
+        if not a:
+            continue
+        term = show(a)
+        # Sage buries the sign of a fraction's one-term numerator; take it out.
+        if re.match(r"\(-[^ ]*\)/|\\frac\{-", term) and not _is_sum(show(a.numerator())):
+            term = "-" + show(-a)
+        if i:
+            generator = name if i == 1 else power.format(name, i)
+            if _is_sum(term) or times == "*" and " " in term:
+                term = group.format(term)
+            term = term[:-1] + generator if term in ("1", "-1") else term + times + generator
+        text += term if not text else f" - {term[1:]}" if term[0] == "-" else f" + {term}"
+    return text or "0"
+
+
 def _is_sum(text: str) -> bool:
-    """Return whether LaTeX text has a plus or minus outside all braces and brackets."""
+    """Return whether the text has a plus or minus outside all braces and brackets."""
     depth = 0
     for character in text[1:] if text[0] == "-" else text:
         depth += (character in "{(") - (character in "})")

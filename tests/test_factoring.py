@@ -1,4 +1,4 @@
-"""Factorizations, against planted factors and the irreducibility criterion of Beukers and Heckman."""
+"""Factorizations, against planted factors and the criterion of Beukers and Heckman."""
 
 import pytest
 from helpers import VAN_HOEIJ, Dx, R, hypergeometric, seeded, x
@@ -18,9 +18,7 @@ from sage.all import (
 from sage_symdiffop import DifferentialOperatorRing, DifferentialOperators
 from sage_symdiffop.constructions import cyclic_vector
 from sage_symdiffop.factoring import splitting
-from sage_symdiffop.factoring.local_spaces import LocalSpace, _space
-from sage_symdiffop.local.exponents import families
-from sage_symdiffop.local.places import Place, ordinary_point
+from sage_symdiffop.factoring.local_spaces import LocalSpace, _whole_space
 
 q = QQ
 K2 = QuadraticField(2, "s")
@@ -33,7 +31,7 @@ def orders(L, absolute=True):
 
 
 def irreducible(rng, order, K):
-    """An ordinary or confluent hypergeometric operator with no upper and lower parameter congruent."""
+    """An ordinary or confluent hypergeometric operator; no upper parameter meets a lower one."""
     ring, z, D = DifferentialOperators(K)
     extra = K.gen() if K is not QQ and rng.random() < 0.5 else 0
     upper = [
@@ -99,12 +97,7 @@ def test_factors_with_the_same_exponents_everywhere():
 )
 def test_relations_alone_decide(L, expected, monkeypatch):
     """At an ordinary point, where the local space is everything, and with no shortcut."""
-
-    def whole_space(op):
-        place = Place(op.ring, op.ring([-ordinary_point(op), 1]))
-        return _space(op, place, families(op, place)[0])
-
-    monkeypatch.setattr(splitting, "smallest_space", whole_space)
+    monkeypatch.setattr(splitting, "smallest_space", _whole_space)
     monkeypatch.setattr(splitting, "rational_classes", lambda op: None)
     monkeypatch.setattr(LocalSpace, "first", lambda self: self)
     assert orders(R(L.list())) == expected

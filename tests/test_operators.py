@@ -117,7 +117,7 @@ def test_action_on_series_and_expressions():
 
 def test_latex():
     assert latex((x - 1) * Dx**2 - Dx - 1 / x).replace(" ", "") == (
-        r"\left(x-1\right)D_{x}^{2}-D_{x}+\frac{-1}{x}"
+        r"\left(x-1\right)D_{x}^{2}-D_{x}-\frac{1}{x}"
     )
 
 

@@ -10,7 +10,7 @@ from .types import Array
 
 def least_relation(rows: Array, step: int, degree: int, p: int) -> Array | None:
     r"""
-    Return a relation of least degree among the series ``rows``, or ``None`` if it exceeds ``degree``.
+    Return a relation of least degree among the series ``rows``, or ``None`` past ``degree``.
 
     A relation is a nonzero list of polynomials `A_i` such that `\sum A_i(t^{\text{step}})` times
     ``rows[i]`` vanishes as far as the series are known. Among those of least degree, the one

@@ -489,7 +489,7 @@ class Op:
 
 
 def _powers(u: Polynomial, v: Polynomial, d: Polynomial) -> Iterator[Sequence[Polynomial]]:
-    """Yield the numerators over ``d^i`` of the powers of ``(u D + v)/d``; ``d`` divides ``u d'``."""
+    """Yield ``d^i`` times the powers of ``(u D + v)/d``, where ``d`` divides ``u d'``."""
     correction = u * d.derivative() // d
     power = [d**0]
     for i in count():

@@ -202,7 +202,7 @@ class Workspace:
         """
         if self._modulus is None:
             return list(polynomials)
-        zero = [[]] * len(self._modulus)
+        zero: list[Any] = [[]] * len(self._modulus)
         columns = ([*map(list, zip(*(c.list() for c in f.list())))] or zero for f in polynomials)
         return [_Split(list(map(_QQX, parts)), self._modulus) for parts in columns]
 

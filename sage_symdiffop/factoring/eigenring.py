@@ -102,7 +102,7 @@ class Eigenring:
         operators = eigenring(op)
         basis = [endomorphism_matrix(op, r) for r in operators]
         element, singular, self.is_division = self._choose(basis)
-        r = sum(c * r for c, r in zip(_coordinates(element, basis), operators) if c)
+        r: Any = sum(c * r for c, r in zip(_coordinates(element, basis), operators) if c)
         self.factor = op.gcrd(r if singular else r - fields.extend(element.minpoly())[1])
 
     @staticmethod

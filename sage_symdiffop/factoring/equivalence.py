@@ -36,8 +36,10 @@ def isomorphism(L: Op, M: Op) -> Op | None:
         sage: from sage_symdiffop.arithmetic.ore import Op
         sage: from sage_symdiffop.factoring.equivalence import isomorphism
         sage: R.<x> = QQ[]
-        sage: isomorphism(Op(R, [0, 1]), Op(R, [-2, x])), isomorphism(Op(R, [0, 1, x]), Op(R, [0, 0, 1]))
-        ((x^2), None)
+        sage: isomorphism(Op(R, [0, 1]), Op(R, [-2, x]))
+        (x^2)
+        sage: isomorphism(Op(R, [0, 1, x]), Op(R, [0, 0, 1])) is None
+        True
     """
     if L.order != M.order or not L.order:
         return Op(L.ring, [1]) if L.order == M.order else None
@@ -70,8 +72,8 @@ def complement(L: Op, R: Op) -> Op | None:
         sage: from sage_symdiffop.arithmetic.ore import Op
         sage: from sage_symdiffop.factoring.equivalence import complement
         sage: R.<x> = QQ[]
-        sage: complement(Op(R, [0, 0, 1]), Op(R, [0, 1])), complement(Op(R, [0, 1, x]), Op(R, [0, 1]))
-        ((1)*D + (-1/x), None)
+        sage: [complement(Op(R, L), Op(R, [0, 1])) for L in ([0, 0, 1], [0, 1, x])]
+        [(1)*D + (-1/x), None]
     """
     Q, rest = L.quo_rem(R)
     if rest:

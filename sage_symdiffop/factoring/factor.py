@@ -9,8 +9,8 @@ from ..arithmetic.ore import Op
 from .splitting import Verdict, split
 
 _UNDECIDED = (
-    "the eigenring of a factor is a simple algebra of degree 3 or more over its centre, and whether "
-    "it has a zero divisor is not decided; absolute=True is not affected"
+    "the eigenring of a factor is a simple algebra of degree 3 or more over its centre, and "
+    "whether it has a zero divisor is not decided; absolute=True is not affected"
 )
 
 
@@ -87,7 +87,7 @@ def factor(op: Op, absolute: bool = True) -> list[Op]:
     Return monic irreducible factors over one field, left to right; their product is ``op.monic()``.
 
     With ``absolute=False`` the constants stay as they are. ``NotImplementedError`` is then raised
-    if the answer depends on a zero divisor in a simple algebra of degree 3 or more that is not found.
+    if the answer depends on a zero divisor, not found, in a simple algebra of degree 3 or more.
 
     EXAMPLES::
 

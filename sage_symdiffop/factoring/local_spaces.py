@@ -121,6 +121,11 @@ def _space(op: Op, place: Place, family: Family) -> LocalSpace:
     return LocalSpace(op, place, family, [row.list() for row in rows if row])
 
 
+def _whole_space(op: Op) -> LocalSpace:
+    ordinary = Place(op.ring, op.ring([-ordinary_point(op), 1]))
+    return _space(op, ordinary, families(op, ordinary)[0])
+
+
 def _is_apparent(op: Op, place: Place) -> bool:
     integral = all(not o.slope and not o.spread and o.mean in ZZ for o in orbits(op, place))
     return integral and not has_logarithm(op, place)
@@ -163,21 +168,21 @@ def smallest_space(op: Op) -> LocalSpace:
                     best, cost = [space], extension**1.5 * len(space.first_terms) ** 3
     if cost <= op.order**3:
         return best[0]
-    ordinary = Place(op.ring, op.ring([-ordinary_point(op), 1]))
-    return _space(op, ordinary, families(op, ordinary)[0])
+    return _whole_space(op)
 
 
 def rational_spaces(op: Op) -> list[LocalSpace]:
     """
-    Return the spaces `E` of all families that need no new constants.
+    Return the spaces `E` of all families that need no new constants, an ordinary point last.
 
     EXAMPLES::
 
         sage: from sage_symdiffop.arithmetic.ore import Op
         sage: from sage_symdiffop.factoring.local_spaces import rational_spaces
         sage: len(rational_spaces(Op(QQ['x'], [-1, 0, 1])))
-        2
+        3
     """
     op = op.primitive()
     points = [place for place in places(op) if place.degree == 1]
-    return [_space(op, p, f) for p in points for f in families(op, p) if f.conjugates == 1]
+    found = [_space(op, p, f) for p in points for f in families(op, p) if f.conjugates == 1]
+    return [*found, _whole_space(op)]

@@ -89,7 +89,7 @@ def _possible_orders(op: Op, scale: int, modulus: int) -> dict[int, int]:
 
 def possible_orders(op: Op) -> dict[int, int]:
     r"""
-    Return the orders that Fuchs' relation leaves to a proper right factor, each with a degree bound.
+    Return the orders that Fuchs' relation leaves to a right factor, each with a degree bound.
 
     The bound holds for the polynomial coefficients of the factor written in `z\, d/dz`, for the
     local parameter `z` of any point.

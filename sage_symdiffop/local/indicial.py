@@ -1,8 +1,8 @@
 r"""
 The lowest-order part of an operator at a place.
 
-`L(z^e)` is `I(e) z^{e + \mu}` plus higher powers of `z`, where `I` is the indicial polynomial. It is
-found by division with remainder: a place of high degree, as apparent singularities are, needs no
+`L(z^e)` is `I(e) z^{e + \mu}` plus higher powers of `z`, where `I` is the indicial polynomial. It
+is found by division with remainder: a place of high degree, as apparent singularities are, needs no
 number field.
 """
 

@@ -2,7 +2,7 @@ r"""
 Generalized exponents and formal solutions as users get them: all conjugates written out.
 
 The local parameter `z` is `x - p` at a finite point and `1/x` at infinity. Each result has its
-constants in the operator's field, or in one extension of it that is embedded in the complex numbers.
+constants in the operator's field, or in one extension of it with a complex embedding.
 """
 
 from collections.abc import Callable, Iterator

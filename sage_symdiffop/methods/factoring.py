@@ -202,7 +202,7 @@ class FactoringMethods(MethodsBase):
 
     def complement(self, R: Any, executor: Executor | None = None) -> Any:
         """
-        Return a right factor whose solutions complement those of the right factor ``R``, or ``None``.
+        Return a right factor whose solutions complement those of the factor ``R``, or ``None``.
 
         EXAMPLES::
 

@@ -53,7 +53,7 @@ class Shape(NamedTuple):
 
 def valuation_bounds(L: Op, M: Op, place: Place) -> list[int] | None:
     r"""
-    Return lower bounds for the valuations of the coefficients of a homomorphism from ``L`` to ``M``.
+    Return lower bounds for the valuations of the coefficients of a map from ``L`` to ``M``.
 
     The result is ``None`` when no exponents at ``place`` match, so that there is none but zero.
 
@@ -96,7 +96,7 @@ def valuation_bounds(L: Op, M: Op, place: Place) -> list[int] | None:
 
 def shape(L: Op, M: Op) -> Shape | None:
     """
-    Return the :class:`Shape` of the homomorphisms from ``L`` to ``M``, or ``None`` if there is none.
+    Return the :class:`Shape` of the homomorphisms from ``L`` to ``M``, or ``None`` for none.
 
     EXAMPLES::
 
@@ -190,7 +190,7 @@ def lift_homomorphisms(
 
 def homomorphisms(L: Op, M: Op) -> list[Op]:
     """
-    Return a basis of the operators of order less than ``L`` that map its solutions to those of ``M``.
+    Return a basis of the operators, reduced modulo ``L``, that map its solutions to those of ``M``.
 
     EXAMPLES::
 

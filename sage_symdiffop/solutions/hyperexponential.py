@@ -55,7 +55,7 @@ def decompose(u: RationalFunction) -> Parts:
 
 def remove_rational_factor(u: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
     r"""
-    Return `v` and `r` with `u = v + r'/r`, where the residues of `v` have rational part in `[0, 1)`.
+    Return `v` and `r` with `u = v + r'/r`, and the residues of `v` of rational part in `[0, 1)`.
 
     EXAMPLES::
 
@@ -120,7 +120,8 @@ class Hyperexponential(SageObject):
 
             sage: from sage_symdiffop import DifferentialOperators
             sage: R, x, Dx = DifferentialOperators(QQ, 'x')
-            sage: [y.logarithmic_derivative() for y in (x^2*Dx^2 + x*Dx - 2).exponential_solutions()]
+            sage: L = x^2*Dx^2 + x*Dx - 2
+            sage: [y.logarithmic_derivative() for y in L.exponential_solutions()]
             [sqrt2/x, (-sqrt2)/x]
         """
         if self._exported is None:
