@@ -24,7 +24,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, latex
+from sage.all import QQ, SR, ZZ, latex, lcm
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
 from sage.structure.element import Element, Expression
 
@@ -83,7 +83,7 @@ class DifferentialOperator(
     def _latex_(self, name: str | None = None) -> str:
         name = name or self.parent()._latex_generator()
         return _write(
-            self.list(), lambda a: str(latex(a)), name, "{}^{{{}}}", r"\left({}\right)", " "
+            self.list(), _typeset, name, "{}^{{{}}}", r"\left({}\right)", " "
         )
 
     def order(self) -> Any:
@@ -409,6 +409,18 @@ def _fingerprint(f: Any) -> tuple[Any, ...]:
     ratio = top.leading_coefficient() / bottom.leading_coefficient()
     constant = top[0] / bottom.leading_coefficient()
     return (top.degree(), bottom.degree(), *(QQ(c) if c in QQ else 0 for c in (ratio, constant)))
+
+
+def _typeset(a: Any) -> str:
+    """Return the LaTeX of a coefficient, without fractions inside a fraction."""
+    variables, K = tower(a.parent())
+    if len(variables) != 1 or not fields.is_number_field(K) or not a.parent().is_field():
+        return str(latex(a))
+    top, bottom = a.numerator(), a.denominator()
+    if bottom.is_one():
+        return str(latex(top))
+    scale = lcm([c.denominator() for c in (*top, *bottom)])
+    return rf"\frac{{{latex(scale * top)}}}{{{latex(scale * bottom)}}}"
 
 
 def _write(

@@ -7,7 +7,7 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import Any
 
-from sage.all import Factorization
+from sage.all import Factorization, latex
 
 from ..arithmetic.parallel import running_on
 from ..factoring import equivalence, factor, semisimple
@@ -31,6 +31,10 @@ class OperatorFactorization(Factorization):
     def __init__(self, factors: list[Any], unit: Any, reasons: list[str]) -> None:
         Factorization.__init__(self, [(f, 1) for f in factors], unit, sort=False, simplify=False)
         self._reasons = reasons
+
+    def _latex_(self) -> str:
+        parts = [f for f, _ in self] if self.unit() == 1 else [self.unit(), *(f for f, _ in self)]
+        return r" \cdot ".join(rf"\left({latex(f)}\right)" for f in parts) or "1"
 
     def reasons(self) -> list[str]:
         """
