@@ -13,10 +13,11 @@ from typing import Any
 
 from sage.all import SR, ZZ, ComplexBallField, ComplexField, QQbar, exp, matrix
 
-from ..arithmetic.fields import conjugate_embeddings, constant_field, embed, extend, factor
+from ..arithmetic.fields import constant_field, embed
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial
 from .classify import classify
+from .constants import all_roots, nearest
 from .equation import cleared, fibre, jets, satisfies_riccati
 from .radicals import monomial_solutions, octahedral_solutions
 from .symbolic import Expression, logarithmic_derivative, root_integral
@@ -28,7 +29,7 @@ _BITS = 256
 
 def value_near(f: Expression, x: Expression, point: Constant) -> Any:
     """
-    Return a numerical value just beside a point, where the formula may have a removable singularity.
+    Return a numerical value just beside a point, which may be a removable singularity.
 
     EXAMPLES::
 
@@ -38,36 +39,6 @@ def value_near(f: Expression, x: Expression, point: Constant) -> Any:
     """
     field = ComplexField(2 * _BITS)
     return field(f.subs({x: field(QQbar(point)) + ZZ(2) ** (-_BITS // 4)}).n(2 * _BITS))
-
-
-def all_roots(f: Polynomial) -> list[Constant]:
-    """
-    Return the distinct roots of a polynomial, each in its own field.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.liouvillian.blocks import all_roots
-        sage: all_roots(polygen(QQ)^4 - 1)
-        [1, -1, I, -I]
-    """
-    return [
-        conjugate(root)
-        for field, root in (extend(g) for g, _ in factor(f))
-        for conjugate in conjugate_embeddings(field, f.base_ring())
-    ]
-
-
-def nearest(candidates: list[Constant], value: Any) -> Constant:
-    """
-    Return the algebraic number that a numerical value stands for.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.liouvillian.blocks import nearest
-        sage: nearest([QQ(1), QQ(2)], CC(1.99))
-        2
-    """
-    return min(candidates, key=lambda c: abs(ComplexField(_BITS)(QQbar(c)) - value))
 
 
 class Block:
@@ -141,8 +112,8 @@ class Block:
             sage: from sage_symdiffop import examples
             sage: from sage_symdiffop.liouvillian.blocks import Block
             sage: block = Block(examples.A4()._op("example"), examples.A4().riccati_polynomial())
-            sage: block.solves(examples.A4()._op("example")), block.solves(examples.D2()._op("example"))
-            (True, False)
+            sage: [block.solves(L._op("example")) for L in (examples.A4(), examples.D2())]
+            [True, False]
         """
         if "riccati" not in self._cache:
             wider = self.op.over(constant_field(self.polynomial))

@@ -17,6 +17,7 @@ from ..arithmetic.fields import compositum, constant_field, embed
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Field, RationalFunction
 from ..factoring.first_order import ExponentialClass
+from ..solutions.hyperexponential import remove_rational_factor
 from ..solutions.rational import rational_solutions
 from .blocks import Block
 from .expansions import (
@@ -29,12 +30,12 @@ from .expansions import (
 from .forms import determinant
 from .integration import (
     exponential,
-    integrate_square_root,
     integrate_with_logarithm,
     logarithms,
+    parametrize,
     split_power,
 )
-from .structure import Layer
+from .structure import Layer, tidy_scale
 from .symbolic import Expression, expression, integral, logarithmic_derivative
 
 
@@ -62,13 +63,13 @@ class _Logarithmic:
     def _over(self, field: Field) -> _Logarithmic:
         return _Logarithmic(*embed([self.u, self.coefficients, self.slope], field))
 
-    def _polynomial(self) -> Expression:
-        x = _variable(self.u)
-        logarithm = logarithms(self.slope, x).sum()
-        return sum(expression(c, x) * logarithm**j for j, c in enumerate(self.coefficients))
-
     def _formula(self, base: Constant) -> Expression:
-        return exponential(self.u) * self._polynomial()
+        if len(self.coefficients) == 1:
+            return exponential(self.u, self.coefficients[0])
+        x, (fractional, part) = _variable(self.u), remove_rational_factor(self.u)
+        logarithm = logarithms(self.slope, x)
+        terms = (expression(c * part, x) * logarithm**j for j, c in enumerate(self.coefficients))
+        return exponential(fractional) * sum(terms)
 
     def _series(self, base: Constant, point: Constant, prec: int) -> Series:
         # A pole of one factor at the point is cancelled by a zero of another.
@@ -149,28 +150,43 @@ class _Term:
 
     def _primitive(self, w: _Logarithmic) -> _Logarithmic | None:
         """The term without its factor r, if it has the form of w."""
-        field = compositum(self.found.field, constant_field(w.u))
-        w, u, g = w._over(field), embed(self.found.u, field), embed(self.g, field)
+        u, g = embed([self.found.u, self.g], constant_field(w.u))
         result = integrate_with_logarithm(w.u - u, [g * c for c in w.coefficients], w.slope)
         return result and _Logarithmic(w.u, *result)
 
-    def _elementary(self, w: Element) -> tuple[RationalFunction, Expression] | None:
-        """The a and the rest with (h / E) int(g w / h) = a + rest, for w a multiple of E."""
+    def _elementary(self, w: Element, alone: bool) -> tuple[RationalFunction, Expression] | None:
+        """
+        The formula of the term if its integral is elementary, and the a in r a exp(int w.u).
+
+        The rest of the formula is r h times logarithms. If the class is ``alone``, the constant
+        factor is free.
+        """
         if not isinstance(w, _Logarithmic) or w.slope:
             return None
-        x = _variable(w.u)
+        x, (u, g, r) = _variable(w.u), embed([self.found.u, self.g, self.r], constant_field(w.u))
         if (primitive := self._primitive(w)) is not None:
             a, b = primitive.coefficients
-            return a, expression(b, x) * logarithms(primitive.slope, x).sum()
-        field = compositum(self.found.field, constant_field(w.u))
-        u, v, g, c = embed([self.found.u, w.u, self.g, w.coefficients[0]], field)
-        squares = rational_solutions(Op.from_list(u.parent().ring(), [2 * (u - v), 1]))
+            return a, exponential(w.u, r * a) + exponential(w.u, r * b) * logarithms(primitive.slope, x)
+        squares = rational_solutions(Op.from_list(u.parent().ring(), [2 * (u - w.u), 1]))
         if not squares:
             return None
+        # Up to a constant, exp(int w.u) / h is rho sqrt(d).
         _, rho, d = split_power(squares[0], 2)
-        if (result := integrate_square_root(g * c * rho, d, x)) is None:
+        if (curve := parametrize(d, 2)) is None:
             return None
-        return result[0] / rho, result[1].sum() * expression(1 / rho, x) / sqrt(expression(d, x))
+        c, logs = curve.integral(g * w.coefficients[0] * rho, x)
+        root = sqrt(expression(d, x))
+        front = exponential(u, r) if alone else exponential(w.u, r / rho) / root
+        return c / rho, front * (expression(c, x) * root + logs)
+
+    def _unevaluated(self, w: Element, base: Constant) -> Expression:
+        x = _variable(self.r)
+        if not isinstance(w, _Logarithmic):
+            side = exponential(-self.found.u, self.g) * w._formula(base)
+            return exponential(self.found.u, self.r) * integral(side, x, base)
+        u, g, r = embed([self.found.u, self.g, self.r], constant_field(w.u))
+        side = _Logarithmic(w.u - u, [g * c for c in w.coefficients], w.slope)
+        return exponential(u, r) * integral(side._formula(base), x, base)
 
 
 @dataclass
@@ -182,7 +198,20 @@ class _Quadrature:
 
     @cached_property
     def _inner(self) -> Element:
-        return simplest(self.outer)
+        """The right-hand side; a closed one over the field of all classes, and scaled to taste."""
+        w = simplest(self.outer)
+        if not isinstance(w, _Logarithmic):
+            return w
+        w = w._over(compositum(constant_field(w.u), *(c.field for c in self.layer.classes)))
+        if self._terms:
+            unit = tidy_scale(embed(self._terms[-1].g, constant_field(w.u)) * w.coefficients[-1])
+            w.coefficients = [unit * c for c in w.coefficients]
+        return w
+
+    @cached_property
+    def _evaluated(self) -> list[tuple[RationalFunction, Expression] | None]:
+        alone = len(self.layer.classes) == 1 and not self.layer.blocks
+        return [term._elementary(self._inner, alone) for term in self._terms]
 
     @cached_property
     def _terms(self) -> list[_Term]:
@@ -197,8 +226,7 @@ class _Quadrature:
         w = self._inner
         if self.layer.blocks or not isinstance(w, _Logarithmic):
             return None
-        field = compositum(constant_field(w.u), *(c.field for c in self.layer.classes))
-        w = w._over(field)
+        field = constant_field(w.u)
         slope, total = w.slope, [0 * w.u] * (len(w.coefficients) + 1)
         for term in self._terms:
             if (primitive := term._primitive(_Logarithmic(w.u, w.coefficients, slope))) is None:
@@ -209,10 +237,7 @@ class _Quadrature:
             total.pop()
         if len(total) > 1 and _Logarithmic(w.u, total[:1], slope)._solves(self.layer.op):
             total[0] *= 0
-        unit = (
-            total[-1].denominator().leading_coefficient()
-            / total[-1].numerator().leading_coefficient()
-        )
+        unit = tidy_scale(total[-1])
         return _Logarithmic(w.u, [unit * c for c in total], slope)
 
     def _block_terms(self, base: Constant) -> list[tuple[Expression, Expression]]:
@@ -241,14 +266,8 @@ class _Quadrature:
 
     def _formula(self, base: Constant) -> Expression:
         x, w = SR.var(self.layer.op.ring.variable_name()), self._inner
-        side, total = w._formula(base), SR.zero()
-        for term in self._terms:
-            r, h = expression(term.r, x), exponential(term.found.u)
-            if (parts := term._elementary(w)) is not None:
-                assert isinstance(w, _Logarithmic)
-                total += r * exponential(w.u) * (expression(parts[0], x) + parts[1])
-            else:
-                total += r * h * integral(expression(term.g, x) * side / h, x, base)
+        side, terms = w._formula(base), zip(self._terms, self._evaluated)
+        total = sum(known[1] if known else term._unevaluated(w, base) for term, known in terms)
         return total + sum(z * integral(g * side, x, base) for z, g in self._block_terms(base))
 
     def _series(self, base: Constant, point: Constant, prec: int) -> Series:
@@ -256,9 +275,9 @@ class _Quadrature:
         if not self.layer.is_ordinary(point):
             raise ValueError(f"the integrals in this solution are singular at {point}")
         parts = [quadrature_series(right, self._inner._series(base, point, prec), point, prec)]
-        for term in self._terms:
+        for term, found in zip(self._terms, self._evaluated):
             # An integral that was evaluated need not vanish at the point.
-            if (found := term._elementary(self._inner)) is not None:
+            if found is not None:
                 assert isinstance(self._inner, _Logarithmic)
                 order = int(rational_series(self._inner.u, point, 1)[-1])
                 value = rational_series(found[0], point, 1 - order)[-order]

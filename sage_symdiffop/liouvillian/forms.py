@@ -217,6 +217,22 @@ def relations(forms: Sequence[Polynomial]) -> list:
     return coefficient_matrix(forms).left_kernel().basis()
 
 
+def echelon_basis(forms: Sequence[Polynomial]) -> list[Polynomial]:
+    """
+    Return the reduced echelon basis of the span of some polynomials.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.forms import echelon_basis
+        sage: X, Y = QQ['X,Y'].gens()
+        sage: echelon_basis([X + Y, 2*X + 2*Y, X - Y])
+        [X, Y]
+    """
+    support = sorted({tuple(e) for form in forms for e in form.dict()}, reverse=True)
+    rows = coefficient_matrix(forms).rref().rows()
+    return [forms[0].parent()(dict(zip(support, row))) for row in rows if row]
+
+
 def combination(coefficients: Sequence, forms: Sequence[Polynomial]) -> Polynomial:
     """
     Return the linear combination of the forms.
@@ -241,5 +257,17 @@ def substitute(form: Polynomial, change: Matrix) -> Polynomial:
         sage: substitute(X*Y, matrix([[1, 0], [3, 1]]))
         3*X^2 + X*Y
     """
-    variables = form.parent().gens()
-    return form(*(combination(row, variables) for row in change.rows()))
+    ring = form.parent()
+    images = [combination(row, ring.gens()) for row in change.rows()]
+
+    def horner(terms: dict, i: int) -> Polynomial:
+        """Only products by linear forms, which are far cheaper than products of their powers."""
+        if i == len(images):
+            return ring(terms[()])
+        total = ring.zero()
+        for k in range(max(e[0] for e in terms), -1, -1):
+            inner = {e[1:]: c for e, c in terms.items() if e[0] == k}
+            total = total * images[i] + (horner(inner, i + 1) if inner else 0)
+        return total
+
+    return horner({tuple(e): c for e, c in form.dict().items()}, 0)

@@ -23,28 +23,37 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import count
+from itertools import count, tee
 
 from sage.all import QQ, IntegerVectors, PolynomialRing, matrix
 
 from ..arithmetic.fields import embed, extend, factor
-from ..arithmetic.types import Matrix, Polynomial
+from ..arithmetic.types import Field, Matrix, Polynomial
 from .brill import split_members
 from .forms import (
     bordered_hessian,
     combination,
+    determinant,
+    echelon_basis,
     form_ring,
     form_root,
     hessian,
     jacobian,
     relations,
+    second_derivatives,
     transvectant,
 )
 from .systems import points
 
 
-def _smallest_field(forms: Iterator[Polynomial]) -> Polynomial:
-    return min(forms, key=lambda form: form.base_ring().degree())
+def _smallest_field(forms: Iterator[Polynomial], field: Field) -> Polynomial:
+    """The first form over the field, or else one over the smallest extension."""
+    seen = []
+    for form in forms:
+        if form.base_ring() is field:
+            return form
+        seen.append(form)
+    return min(seen, key=lambda form: form.base_ring().degree(), default=None)
 
 
 def _powers(forms: Sequence[Polynomial]) -> Iterator[Polynomial]:
@@ -56,15 +65,17 @@ def _powers(forms: Sequence[Polynomial]) -> Iterator[Polynomial]:
                 yield forms[first]
             return
         unknowns = PolynomialRing(field, len(forms) - first, "c")
-        ring = PolynomialRing(
-            field, [*map(str, forms[0].parent().gens()), *map(str, unknowns.gens())]
-        )
-        ratio, *weights = ring.gens()[n:]
-        member = combination([1, *weights], [ring(form) for form in forms[first:]])
-        equations: dict = {}
-        for e, c in (hessian(member, n) - ratio * member ** (n - 1)).dict().items():
-            equations.setdefault(tuple(e)[:n], {})[tuple(e)[n:]] = c
-        for larger, point in points(unknowns, [unknowns(terms) for terms in equations.values()]):
+        ratio, *weights = unknowns.gens()
+        # A form is zero if it vanishes at the integer points of the simplex of its degree.
+        tables = [[[f], *second_derivatives(f)] for f in forms[first:]]
+        equations = []
+        for spot in IntegerVectors(forms[0].degree() * (n - 1), n):
+            (value,), *rows = (
+                [combination([1, *weights], [f(*spot) for f in entries]) for entries in zip(*row)]
+                for row in zip(*tables)
+            )
+            equations.append(determinant(rows) - ratio * value ** (n - 1))
+        for larger, point in points(unknowns, echelon_basis(equations)):
             yield combination([1, *point[1:]], embed(list(forms[first:]), larger))
 
 
@@ -79,7 +90,7 @@ def dihedral_lines(quartics: Sequence[Polynomial]) -> Polynomial:
         sage: dihedral_lines([(X^2 + 3*Y^2)^2])
         X^2 + 3*Y^2
     """
-    return form_root(_smallest_field(_powers(quartics)), 2)
+    return form_root(_smallest_field(_powers(quartics), quartics[0].base_ring()), 2)
 
 
 def tetrahedral_lines(octahedron: Polynomial) -> Polynomial:
@@ -180,7 +191,7 @@ def _two_triangles(sextics: Sequence[Polynomial]) -> Polynomial:
     squares = [A * A, A * B, B * B]
     ((a, b, c, _, _),) = relations([*squares, *sextics])
     apolar = matrix([[2 * c, -b, 2 * a]]).right_kernel().basis()
-    return _smallest_field(split_members([combination(v, squares) for v in apolar]))
+    return _smallest_field(split_members([combination(v, squares) for v in apolar]), A.base_ring())
 
 
 def recognize_sextics(sextics: Sequence[Polynomial]) -> tuple[str, Polynomial | None]:
@@ -200,15 +211,15 @@ def recognize_sextics(sextics: Sequence[Polynomial]) -> tuple[str, Polynomial | 
         sage: kind, lines.degree()
         ('G168', 21)
     """
-    powers = list(_powers(sextics))
-    if triangles := [root for form in powers if (root := form_root(form, 2)) is not None]:
-        return "imprimitive", _smallest_field(iter(triangles))
+    sextics = echelon_basis(sextics)
+    powers, again = tee(_powers(sextics))
+    triangles = filter(None, (form_root(form, 2) for form in powers))
+    if triangle := _smallest_field(triangles, sextics[0].base_ring()):
+        return "imprimitive", triangle
+    if any(again):
+        return ("A5", next(split_members(sextics))) if len(sextics) == 2 else ("SO3", None)
     if len(sextics) == 2:
-        if powers:
-            return "A5", next(split_members(sextics))
         return "F36", _two_triangles(sextics)
-    if powers:
-        return "SO3", None
     (sextic,) = sextics
     sextic, invariant = _normal_sextic(sextic)
     if invariant == 0:

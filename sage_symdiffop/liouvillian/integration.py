@@ -12,64 +12,36 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sage.all import QQ, SR, QQbar, arctan, exp, log, prod, sqrt
+from sage.all import QQ, SR, ZZ, arctan, exp, log, sqrt
 
-from ..arithmetic.fields import factor, symbolic
+from ..arithmetic.fields import constant_field, embed, factor
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..solutions.hyperexponential import decompose
 from ..solutions.rational import particular_solution, rational_solutions
-from .symbolic import Expression, expression
+from .constants import Expression, all_roots, constant, constant_root
+from .symbolic import expression
 
 
-def _reduce(f: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
-    """The g and h with f = g' + h, where h is proper and has simple poles."""
-    primitive = decompose(f).exponential
-    return primitive, f - primitive.derivative()
+def _parts(u: RationalFunction, x: Expression) -> tuple[list[tuple[Constant, Polynomial]], Expression]:
+    """The logarithms in the integral of u, as residues and arguments, and the arctangents."""
+    terms, angles = [], SR.zero()
+    for p, residue in decompose(u).residues:
+        if residue.degree() == 0:
+            terms.append((residue[0], p))
+        elif p.degree() == 2 and p.base_ring() is QQ and p.discriminant() < 0:
+            middle, height = -p[1] / 2, constant_root(-p.discriminant() / 4, 2)
+            terms += [(residue(middle), p)] if residue(middle) else []
+            angles -= 2 * residue[1] * height * arctan((x - middle) / height)
+        else:
+            # Roots with the same residue share one logarithm (Rothstein and Trager).
+            for value in all_roots(p.parent().quotient(p)(residue).charpoly("z")):
+                wider, shifted = embed([p, residue], constant_field(value))
+                terms.append((value, wider.gcd(shifted - value)))
+    return terms, angles
 
 
-@dataclass
-class Logarithms:
-    """
-    A sum of constants times logarithms, and a rest of arctangents.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.liouvillian.integration import logarithms
-        sage: t = polygen(QQ)
-        sage: logarithms(3/t + 1/(t^2 + 1), x)
-        Logarithms(terms=[(3, x)], angles=arctan(x))
-    """
-
-    terms: list[tuple[Expression, Expression]]
-    angles: Expression
-
-    def sum(self) -> Expression:
-        """
-        Return the sum.
-
-        EXAMPLES::
-
-            sage: from sage_symdiffop.liouvillian.integration import logarithms
-            sage: logarithms(3/polygen(QQ), x).sum()
-            3*log(x)
-        """
-        return sum((c * log(argument) for c, argument in self.terms), self.angles)
-
-    def exponential(self, scale: Expression) -> Expression:
-        """
-        Return the exponential of a constant multiple of the sum, as a product of powers.
-
-        EXAMPLES::
-
-            sage: from sage_symdiffop.liouvillian.integration import logarithms
-            sage: logarithms(3/polygen(QQ), x).exponential(sqrt(2))
-            x^(3*sqrt(2))
-        """
-        return prod((f ** (c * scale) for c, f in self.terms), exp(scale * self.angles))
-
-
-def logarithms(f: RationalFunction, x: Expression) -> Logarithms:
+def logarithms(f: RationalFunction, x: Expression) -> Expression:
     """
     Return the logarithmic part of the integral of a rational function, at the expression ``x``.
 
@@ -77,42 +49,42 @@ def logarithms(f: RationalFunction, x: Expression) -> Logarithms:
 
         sage: from sage_symdiffop.liouvillian.integration import logarithms
         sage: t = polygen(QQ)
-        sage: logarithms(2/(t^2 - 1), x).sum()
-        -log(x + 1) + log(x - 1)
+        sage: logarithms(3/t + 1/(t^2 + 1), x)
+        arctan(x) + 3*log(x)
     """
-    result = Logarithms([], SR.zero())
-    for p, residue in decompose(f).residues:
-        if residue.degree() == 0:
-            result.terms.append((symbolic(residue[0]), expression(p, x)))
-        elif p.degree() == 2:
-            middle, gap = -p[1] / 2, p[1] ** 2 / 4 - p[0]
-            result.terms.append((symbolic(residue(middle)), expression(p, x)))
-            centered, weight = x - symbolic(middle), symbolic(residue[1])
-            if gap in QQ and QQ(gap) < 0:
-                result.angles -= 2 * weight * sqrt(-QQ(gap)) * arctan(centered / sqrt(-QQ(gap)))
-            else:
-                root = sqrt(symbolic(gap))
-                result.terms.append((weight * root, (centered - root) / (centered + root)))
-        else:
-            for root in p.change_ring(QQbar).roots(multiplicities=False):
-                result.terms.append((SR(residue.change_ring(QQbar)(root)), x - SR(root)))
-    result.terms = [term for term in result.terms if not term[0].is_trivial_zero()]
-    return result
+    terms, angles = _parts(f, x)
+    return sum((constant(c) * log(expression(p, x, True)) for c, p in terms), angles)
 
 
-def exponential(u: RationalFunction) -> Expression:
+def _powers(u: RationalFunction, r: RationalFunction, x: Expression) -> Expression:
+    """r times the exponential of the logarithms in the integral of u."""
+    terms, angles = _parts(u, x)
+    powers = exp(angles)
+    for c, p in terms:
+        if p.base_ring() is constant_field(r):
+            # Integer powers go where they cancel; that changes no branch.
+            order = r.numerator().valuation(p) - r.denominator().valuation(p)
+            order = -ZZ(c) if c in ZZ else order
+            c, r = c + order, r / p**order
+        powers *= expression(p, x, True) ** constant(c)
+    return expression(r, x) * powers
+
+
+def exponential(u: RationalFunction, r: RationalFunction = 1) -> Expression:
     r"""
-    Return `\exp(\int u)` in the symbolic ring, with no integral left.
+    Return `r \exp(\int u)` in the symbolic ring, with no integral left.
+
+    Over one field, sums of functions ``u`` give products, with no constant factor.
 
     EXAMPLES::
 
         sage: from sage_symdiffop.liouvillian.integration import exponential
         sage: x = polygen(QQ)
-        sage: exponential(1 + 1/(2*x))
-        sqrt(x)*e^x
+        sage: exponential(1 + 1/(2*x), x)
+        x^(3/2)*e^x
     """
     x = SR.var(u.parent().variable_name())
-    return exp(expression(decompose(u).exponential, x)) * logarithms(u, x).exponential(1)
+    return _powers(u, u.parent()(r), x) * exp(expression(decompose(u).exponential, x, True))
 
 
 def integrate_with_logarithm(
@@ -141,9 +113,9 @@ def integrate_with_logarithm(
                 return None
             result[j] = found
             continue
-        primitive, rest = _reduce(side / kernel[0])
-        if rest:
-            slope = slope or rest.numerator().monic() / rest.denominator().monic()
+        primitive = decompose(side / kernel[0]).exponential
+        if rest := side / kernel[0] - primitive.derivative():
+            slope = slope or rest / decompose(rest).residues[0][1].leading_coefficient()
             if (rest / slope).derivative():
                 return None
             result[j + 1] += kernel[0] * rest / slope / (j + 1)
@@ -170,69 +142,97 @@ def split_power(f: RationalFunction, m: int) -> tuple[Constant, RationalFunction
     return top.leading_coefficient() / bottom.leading_coefficient(), r, d
 
 
-def integrate_square_root(
-    r: RationalFunction, d: Polynomial, x: Expression
-) -> tuple[RationalFunction, Logarithms] | None:
-    r"""
-    Return `b` and the logarithms in `\int r \sqrt{d} = b \sqrt{d} + \dots`, for a monic `d`.
+@dataclass
+class Parametrization:
+    """
+    Rational functions of a parameter that equal `x` and the ``m``-th root of the monic ``d``.
 
-    The result is ``None`` unless `d` has degree 1 or 2.
+    The parameter is ``offset`` plus the ``m``-th root of ``radicand``.
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.integration import integrate_square_root
-        sage: t = QQ['t'].fraction_field().gen()
-        sage: b, rest = integrate_square_root(t^0, (t^2 + 1).numerator(), x)
-        sage: b, rest.sum()
-        (1/2*t, 1/2*log(x + sqrt(x^2 + 1)))
+        sage: from sage_symdiffop.liouvillian.integration import parametrize
+        sage: curve = parametrize(polygen(QQ, 't')^2 + 1, 2)
+        sage: curve.root^2 - curve.abscissa^2
+        1
     """
-    t = r.parent().gen()
-    if d.degree() == 1:
-        abscissa, root, offset = t**2 - d[0], t, 0 * t
-    elif d.degree() == 2:
-        gap, offset = d[0] - d[1] ** 2 / 4, t + d[1] / 2
-        abscissa, root = (t - gap / t - d[1]) / 2, (t + gap / t) / 2
-    else:
-        return None
-    primitive, rest = _reduce(r(abscissa) * root * abscissa.derivative())
-    # The parameter is offset + s, where s^2 = d; the part without s is a constant.
-    s = r.parent()["s_"].gen()
-    top, bottom = (s.parent()(f.list()) for f in (primitive.numerator(), primitive.denominator()))
-    odd = top(offset + s) * bottom(offset - s) % (s**2 - r.parent()(d))
-    norm = bottom(offset + s) * bottom(offset - s) % (s**2 - r.parent()(d))
-    return odd[1] / norm[0], logarithms(rest, expression(offset, x) + sqrt(expression(d, x)))
+
+    m: int
+    abscissa: RationalFunction
+    root: RationalFunction
+    offset: RationalFunction
+    radicand: RationalFunction
+
+    def _parameter(self, x: Expression) -> Expression:
+        return expression(self.offset, x) + expression(self.radicand, x) ** (1 / QQ(self.m))
+
+    def _differential(self, a: RationalFunction, b: RationalFunction) -> RationalFunction:
+        abscissa, root = embed([self.abscissa, self.root], constant_field(b))
+        return (a(abscissa) + b(abscissa) * root) * abscissa.derivative()
+
+    def _odd_part(self, f: RationalFunction) -> RationalFunction:
+        """The coefficient of the square root in a function of the parameter."""
+        s, (offset, d) = f.parent()["s_"].gen(), embed([self.offset, self.radicand], constant_field(f))
+        top, bottom = (s.parent()(p.list()) for p in (f.numerator(), f.denominator()))
+        odd, norm = (p(offset + s) * bottom(offset - s) % (s**2 - d) for p in (top, bottom))
+        return odd[1] / norm[0]
+
+    def integral(self, b: RationalFunction, x: Expression) -> tuple[RationalFunction, Expression]:
+        r"""
+        Return `c` and the logarithms in `\int b \sqrt{d} = c \sqrt{d} + \dots`, for ``m = 2``.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.liouvillian.integration import parametrize
+            sage: t = QQ['t'].fraction_field().gen()
+            sage: parametrize((t^2 + 1).numerator(), 2).integral(t^0, x)
+            (1/2*t, 1/2*log(x + sqrt(x^2 + 1)))
+        """
+        f = self._differential(0 * b, b)
+        return self._odd_part(decompose(f).exponential), logarithms(f, self._parameter(x))
+
+    def exponential(self, a: RationalFunction, b: RationalFunction, x: Expression) -> Expression:
+        r"""
+        Return `\exp \int (a + b\, d^{1/m})`, where the proper fraction `a` has simple poles.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.liouvillian.integration import parametrize
+            sage: t = QQ['t'].fraction_field().gen()
+            sage: parametrize(t.numerator(), 3).exponential(0*t, 1/t, x)
+            e^(3*x^(1/3))
+        """
+        f, parameter = self._differential(a, b), self._parameter(x)
+        primitive = decompose(f).exponential
+        if self.m == 2:
+            power = expression(self._odd_part(primitive), x) * sqrt(expression(self.radicand, x))
+        else:
+            power = expression(primitive, parameter, True)
+        return _powers(f, f.parent().one(), parameter) * exp(power)
 
 
-def integrate_root(
-    r: RationalFunction, d: Polynomial, m: int, x: Expression
-) -> tuple[Expression, Logarithms] | None:
-    r"""
-    Return the algebraic and the logarithmic part of `\int r d^{1/m}`, for one branch of the root.
-
-    The result is ``None`` unless the root has just two branch points.
+def parametrize(d: Polynomial, m: int) -> Parametrization | None:
+    """
+    Return a parametrization of the ``m``-th root of a monic ``d``, if it has two branch points.
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.integration import integrate_root
-        sage: t = QQ['t'].fraction_field().gen()
-        sage: integrate_root(1/t, t.numerator(), 3, x)[0]
-        3*x^(1/3)
+        sage: from sage_symdiffop.liouvillian.integration import parametrize
+        sage: t = polygen(QQ, 't')
+        sage: parametrize(t + 1, 3).abscissa, parametrize(t^3 + 1, 2)
+        (t^3 - 1, None)
     """
-    if m == 2:
-        found = integrate_square_root(r, d, x)
-        return found and (expression(found[0], x) * sqrt(expression(d, x)), found[1])
-    t, factors = r.parent().gen(), factor(d)
+    t, factors = d.parent().fraction_field().gen(), factor(d)
+    if m == d.degree() == 2:
+        gap = d[0] - d[1] ** 2 / 4
+        return Parametrization(m, (t - gap / t - d[1]) / 2, (t + gap / t) / 2, t + d[1] / 2, d(t))
     if any(p.degree() > 1 for p, _ in factors):
         return None
     if len(factors) == 1:
         ((p, k),) = factors
-        abscissa, root, radicand = t**m - p[0], t**k, r.parent()(p)
-    elif len(factors) == 2 and d.degree() == m:
+        return Parametrization(m, t**m - p[0], t**k, 0 * t, p(t))
+    if len(factors) == 2 and d.degree() == m:
         (p, k), (q, _) = factors
-        abscissa, radicand = (q[0] * t**m - p[0]) / (1 - t**m), p / q
-        root = t**k * q(abscissa)
-    else:
-        return None
-    primitive, rest = _reduce(r(abscissa) * root * abscissa.derivative())
-    parameter = expression(radicand, x) ** (1 / QQ(m))
-    return expression(primitive, parameter), logarithms(rest, parameter)
+        abscissa = (q[0] * t**m - p[0]) / (1 - t**m)
+        return Parametrization(m, abscissa, t**k * q(abscissa), 0 * t, p / q)
+    return None

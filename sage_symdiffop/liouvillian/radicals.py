@@ -12,12 +12,14 @@ from __future__ import annotations
 
 from sage.all import QQ, SR, I, exp, pi, sqrt
 
-from ..arithmetic.fields import constant_field, embed, extend, factor, symbolic
+from ..arithmetic.fields import constant_field, embed, extend, factor
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
+from ..solutions.hyperexponential import decompose
 from .algebraic import radical
+from .constants import all_roots, constant_root
 from .criteria import has_rational_exponents
-from .integration import exponential, integrate_root, split_power
+from .integration import exponential, parametrize, split_power
 from .symbolic import Expression, expression, integral
 from .transformations import unimodular_twist
 
@@ -31,7 +33,7 @@ def _units(m: int) -> list[Expression]:
 
 def _root(f: RationalFunction, m: int, x: Expression) -> Expression:
     c, r, d = split_power(f, m)
-    return symbolic(c) ** (1 / QQ(m)) * expression(r, x) * expression(d, x) ** (1 / QQ(m))
+    return constant_root(c, m) * expression(r, x) * expression(d, x) ** (1 / QQ(m))
 
 
 def _depressed(polynomial: Polynomial) -> tuple[RationalFunction, Polynomial]:
@@ -65,17 +67,24 @@ def radical_roots(polynomial: Polynomial, x: Expression) -> list[Expression] | N
     return [center + units[j] * root - units[-j] * third / root for j in range(3)]
 
 
-def _parametrized(polynomial: Polynomial, x: Expression) -> list[Expression] | None:
+def _parametrized(op: Op, polynomial: Polynomial, x: Expression) -> list[Expression] | None:
     """The exponentials of the integrals of the roots, on a binomial curve of genus zero."""
     m = int(polynomial.degree())
     mean, rest = _depressed(polynomial)
     if rest.exponents() != [0, m]:
         return None
     c, r, d = split_power(-rest[0], m)
-    if (found := integrate_root(r, d, m, x)) is None:
+    if (curve := parametrize(d, m)) is None:
         return None
-    scales = [unit * symbolic(c) ** (1 / QQ(m)) for unit in _units(m)]
-    return [exponential(mean) * exp(s * found[0]) * found[1].exponential(s) for s in scales]
+    # A zero of one solution is best seen on the curve, where it has an integer order.
+    lead = embed(op.coeffs[-1], d.base_ring())
+    zeros = [(p, k) for p, k in decompose(mean).residues if lead % p]
+    moved = sum((k * p.derivative() / p for p, k in zeros), 0 * mean)
+    solutions = []
+    for scale in all_roots(d.parent().gen() ** m - c):
+        a, b = embed([moved, r], constant_field(scale))
+        solutions.append(exponential(mean - moved) * curve.exponential(a, scale * b, x))
+    return solutions
 
 
 def _finite_monomial(op: Op, polynomial: Polynomial, x: Expression) -> list[Expression] | None:
@@ -108,7 +117,7 @@ def monomial_solutions(
     if polynomial.degree() != op.order or (roots := radical_roots(rest, x)) is None:
         return None
     return (
-        _parametrized(polynomial, x)
+        _parametrized(op, polynomial, x)
         or _finite_monomial(op, polynomial, x)
         or [exponential(mean) * exp(integral(root, x, point)) for root in roots]
     )
@@ -116,7 +125,7 @@ def monomial_solutions(
 
 def octahedral_solutions(op: Op, sextic: Polynomial, x: Expression) -> list[Expression]:
     r"""
-    Return a basis for a tetrahedral or octahedral operator, from its Riccati polynomial of degree 6.
+    Return a basis for a tetrahedral or octahedral group, from its Riccati polynomial of degree 6.
 
     The two tetrahedral forms are `y_1^4 \pm 2\sqrt{-3}\, y_1^2 y_2^2 + y_2^4`. If `\rho` is their
     quotient then `y_1^4` and `y_2^4` are proportional to `\rho + 1 \pm 2\sqrt{(\rho^2+\rho+1)/3}`.

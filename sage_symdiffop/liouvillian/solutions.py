@@ -25,14 +25,15 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, QQbar, SageObject, latex
+from sage.all import CC, QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, QQbar, SageObject, latex, pari
 
 from ..arithmetic.fields import constant_field, embed
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..factoring.first_order import exponential_classes
 from .algebraic import Radical, radical
-from .blocks import Block, all_roots, nearest, value_near
+from .blocks import Block, value_near
+from .constants import all_roots, constant, nearest
 from .classify import classify
 from .criteria import has_rational_exponents, possible_kinds, shows_logarithm
 from .elements import Element, _Branch, _Logarithmic, basis_elements, branches, simplest
@@ -77,7 +78,11 @@ class LiouvillianSolution(SageObject):
         return simplest(self._element)._formula(self.point())
 
     def _symbolic_(self, ring: Any = SR) -> Expression:
-        return self._formula
+        # PARI objects must be off their stack if the garbage collector meets them while Sage
+        # differentiates an expression, which calls back into Python for an integral.
+        formula = self._formula
+        pari.allocatemem(pari.stacksize(), pari.stacksizemax(), silent=True)
+        return formula
 
     def _definitions(self) -> list[Block]:
         """The blocks whose roots occur by name in the formula."""
@@ -264,31 +269,34 @@ class AlgebraicSolution(LiouvillianSolution):
         value, denominator = self._power.value_at(point), self._power.denominator(point)
         return embed(value, field)(root) / embed(denominator, field)
 
-    def _start(self) -> Any:
-        """The value at the base point of a solution that is not in radicals."""
+    def _start(self) -> Constant:
+        """The value of y^k at the base point, for a solution that is not in radicals."""
         point = self.point()
-        power = self._power_at(point, self._block.independent_roots(point)[self._index])
-        return QQbar(power).nth_root(self._power.index)
+        return self._power_at(point, self._block.independent_roots(point)[self._index])
+
+    def _value(self) -> Any:
+        return CC(QQbar(self._start()).nth_root(self._power.index))
 
     @cached_property
     def _formula(self) -> Expression:
         if roots := self._radicals():
             return roots[self._index] ** (1 / QQ(self._power.index))
-        return SR(self._start()) * self._block.exponentials(self.point())[self._index]
+        start = constant(self._start()) ** (1 / QQ(self._power.index))
+        return start * self._block.exponentials(self.point())[self._index]
 
     def _repr_(self) -> str:
         if self._radicals():
             return repr(self._formula)
         polynomial = self.minimal_polynomial()
         y = polynomial.variable_name()
-        return f"the root of {polynomial} with {y}({self.point()}) = {self._start()}"
+        return f"the root of {polynomial} with {y}({self.point()}) = {self._value()}"
 
     def _latex_(self) -> str:
         if self._radicals():
             return str(latex(self._formula))
         polynomial = self.minimal_polynomial()
         y = latex(polynomial.parent().gen())
-        return rf"{latex(polynomial)} = 0,\quad {y}({self.point()}) = {latex(self._start())}"
+        return rf"{latex(polynomial)} = 0,\quad {y}({self.point()}) = {latex(self._value())}"
 
     def _series(self, point: Constant, prec: int) -> Series:
         block, k = self._block, self._power.index

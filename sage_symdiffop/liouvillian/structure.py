@@ -12,7 +12,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from sage.all import matrix, prod
+from sage.all import QQ, matrix, prod
 
 from ..arithmetic.fields import embed
 from ..arithmetic.ore import Op
@@ -23,6 +23,29 @@ from ..factoring.first_order import ExponentialClass, exponential_classes
 from ..factoring.semisimple import socle
 from .blocks import Block
 from .riccati import higher_right_factors, irreducible_riccati
+
+
+def tidy_scale(f: RationalFunction) -> Constant:
+    """
+    Return the constant that makes ``f`` a quotient of primitive, or else monic, polynomials.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.structure import tidy_scale
+        sage: x = polygen(QQ)
+        sage: tidy_scale((x + 1/2)/(3*x + 3))
+        6
+    """
+    top, bottom = (
+        (p.monic().denominator() if p.base_ring() is QQ else 1) / p.leading_coefficient()
+        for p in (f.numerator(), f.denominator())
+    )
+    return top / bottom
+
+
+def _tidy(found: ExponentialClass) -> ExponentialClass:
+    basis = map(found.u.parent().fraction_field(), found.basis)
+    return found._replace(basis=[tidy_scale(r) * r for r in basis])
 
 
 def _annihilator(op: Op, found: ExponentialClass) -> Op:
@@ -187,7 +210,7 @@ def liouvillian_layers(op: Op, max_degree: int | None = None) -> list[Layer]:
             if polynomial is not None:
                 blocks.append(Block(f, polynomial, first).with_radicals())
                 first += f.order
-        layer = Layer(op, exponential_classes(op), blocks)
+        layer = Layer(op, [*map(_tidy, exponential_classes(op))], blocks)
         if not layer.dimension():
             break
         layers.append(layer)

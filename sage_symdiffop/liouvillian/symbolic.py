@@ -15,48 +15,54 @@ from functools import lru_cache, partial
 from typing import Any
 
 import mpmath
-from sage.all import CC, SR, ComplexField, QQbar, factorial, function, latex, prod
+from sage.all import CC, QQ, SR, ComplexField, QQbar, factorial, function, latex, prod
 from sage.symbolic.function import BuiltinFunction
 
-from ..arithmetic.fields import symbolic
 from ..arithmetic.ore import Op
-from ..arithmetic.types import Constant, RationalFunction
+from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..local.places import places
+from .constants import Expression, constant, precision_of
 
-Expression = Any
 # Bits carried beyond those asked for.
 _GUARD = 40
 
 
-def expression(f: RationalFunction, variable: Expression) -> Expression:
+def _expanded(p: Polynomial, x: Expression) -> Expression:
+    return sum((constant(c) * x**k for k, c in p.dict().items()), SR.zero())
+
+
+def _factored(p: Polynomial, x: Expression) -> Expression:
+    """The product of the powers of x and of the squarefree parts, with integer coefficients."""
+    order = p.valuation()
+    parts = [(f.monic(), k) for f, k in p.shift(-order).squarefree_decomposition()]
+    parts = [(f * f.denominator() if p.base_ring() is QQ else f, k) for f, k in parts]
+    unit = p.leading_coefficient() / prod(f.leading_coefficient() ** k for f, k in parts)
+    return prod((_expanded(f, x) ** k for f, k in parts), constant(unit) * x**order)
+
+
+def expression(f: RationalFunction, x: Expression, expand: bool = False) -> Expression:
     """
-    Return a polynomial or rational function at a symbolic variable, its denominator factored.
+    Return a polynomial or rational function at the expression ``x``, with repeated factors shown.
+
+    With ``expand`` its polynomial part is written term by term.
 
     EXAMPLES::
 
         sage: from sage_symdiffop.liouvillian.symbolic import expression
         sage: t = polygen(QQ)
-        sage: expression((t + 2)/(t^3 + t^2), x)
-        (x + 2)/((x + 1)*x^2)
+        sage: expression((t^3 + 1)/(t^2 + 2*t + 1)/t, x), expression((t^3 + 1)/t, x, expand=True)
+        ((x^2 - x + 1)/((x + 1)*x), x^2 + 1/x)
     """
-
-    def expanded(p: Any) -> Expression:
-        return sum((symbolic(c) * variable**k for k, c in p.dict().items()), SR.zero())
-
     f = f.parent().fraction_field()(f)
-    bottom = f.denominator()
-    parts = [(p.monic(), k) for p, k in bottom.squarefree_decomposition()]
-    top = expanded(f.numerator() / bottom.leading_coefficient())
-    return top * prod(expanded(p) ** -k for p, k in parts)
-
-
-def _precision(parent: Any) -> int:
-    return int(parent.precision()) if hasattr(parent, "precision") else 53
+    top, bottom, whole = f.numerator(), f.denominator(), SR.zero()
+    if expand:
+        whole, top = _expanded(top // bottom, x), top % bottom
+    return whole + (_factored(top, x) / _factored(bottom, x) if top else 0)
 
 
 def _as_number(z: Any, parent: Any) -> Any:
     """The complex number z at the precision of parent, and real if it is so to that precision."""
-    field = ComplexField(_precision(parent))
+    field = ComplexField(precision_of(parent))
     z = field(z)
     return z.real() if abs(z.imag()) <= abs(z) * 2 ** (4 - field.precision()) else z
 
@@ -65,7 +71,7 @@ class _Integral(BuiltinFunction):
     """``integral(f, t, a, b)``, along the segment from a to b."""
 
     def __init__(self) -> None:
-        super().__init__("path_integral", nargs=4)
+        super().__init__("path_integral", nargs=4, evalf_params_first=False)
 
     def _eval_(self, f: Expression, t: Expression, a: Expression, b: Expression) -> Any:
         return SR.zero() if SR(b - a).is_trivial_zero() else None
@@ -85,7 +91,9 @@ class _Integral(BuiltinFunction):
         parent: Any = None,
         algorithm: Any = None,
     ) -> Any:
-        bits = _precision(parent)
+        if SR(b).variables():
+            return self(f, t, a, b, hold=True)
+        bits = precision_of(parent)
         field = ComplexField(bits)
         start, step = field(a), field(b) - field(a)
 
@@ -240,7 +248,7 @@ def root_integral(
 
     def make(k: int) -> Any:
         def value(self: Any, z: Any, parent: Any = None, algorithm: Any = None) -> Any:
-            bits = _precision(parent)
+            bits = precision_of(parent)
             logarithm, values = continued(ComplexField(bits)(z), bits)
             return _as_number(values[k] if k else logarithm, parent)
 

@@ -18,7 +18,7 @@ def _eliminant(ring: Ring, equations: list[Polynomial]) -> Polynomial:
     """The generator of the ideal's polynomials in the last variable alone."""
     line, last = ring.base_ring()["t"], ring.gens()[-1]
     if ring.ngens() > 1:
-        ideal = ring.ideal(ring.ideal(equations).groebner_basis())
+        ideal = ring.ideal(equations)
         if ideal.dimension() <= 0:
             powers = [ideal.reduce(ring.one())]
             while not (found := relations(powers)):
@@ -57,6 +57,8 @@ def points(ring: Ring, equations: Sequence[Polynomial]) -> Iterator[tuple[Field,
         [(Rational Field, [1, 1])]
     """
     n, system = ring.ngens(), [f for f in equations if f] or [ring.zero()]
+    if n > 1:
+        system = list(ring.ideal(system).groebner_basis())
     eliminant = _eliminant(ring, system)
     if eliminant:
         for irreducible, _ in sorted(factor(eliminant), key=lambda pair: pair[0].degree()):

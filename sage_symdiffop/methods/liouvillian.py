@@ -223,7 +223,7 @@ class LiouvillianMethods(MethodsBase):
 
     def unimodular_transform(self) -> tuple[Any, RationalFunction]:
         r"""
-        Return the monic ``M`` without a term of order `n - 1`, and ``r`` with ``M = self.twist(r)``.
+        Return a monic ``M = self.twist(r)`` without a term of order `n - 1`, and ``r``.
 
         The Wronskian of ``M`` is constant, so its Galois group lies in `SL_n`. Its solutions are
         those of ``self`` times `\exp(\int r)`.
