@@ -27,7 +27,7 @@ from ..arithmetic.types import Array, Constant, Polynomial, RationalFunction
 from ..local.places import places
 from ..local.taylor import taylor_basis_mod
 from .criteria import rational_exponents
-from .equation import base_point, cleared, curve_of, derivative_on, divides, fibre, jets
+from .equation import base_point, cleared, derivative_on, fibre, jets, vanishes_on_curve
 from .torsion import transcendence_prime
 
 logger = logging.getLogger(__name__)
@@ -106,12 +106,15 @@ class Radical:
             sage: [Radical([-x^0, 2*x], k, [x^2], x/x, 1).is_valid() for k in (2, 3)]
             [True, False]
         """
-        curve, top = curve_of(self.rows), curve_of(self.numerator)
-        slope, pole = curve.derivative(), self.denominator.derivative() / self.denominator
-        bottom = pole.denominator()
-        weight = pole.numerator() + self.index * bottom * curve.parent().gen()
-        left = bottom * (derivative_on(curve, top) * slope - top * derivative_on(curve, slope))
-        return bool(top) and divides(curve, left - weight * top * slope * slope)
+        pole = self.denominator.derivative() / self.denominator
+
+        def value(u: Polynomial, curve: Polynomial, top: Polynomial, fraction: list) -> Polynomial:
+            slope, weight = curve[1], fraction[0] + self.index * fraction[1] * u[0]
+            first = fraction[1] * derivative_on(curve, top, 1)[0] - weight * top[0] * slope
+            return first * slope - fraction[1] * top[0] * derivative_on(curve, curve.derivative(), 1)[0]
+
+        data, m = [self.numerator, [pole.numerator(), pole.denominator()]], len(self.rows) - 1
+        return any(self.numerator) and vanishes_on_curve(self.rows, data, value, 3 * m - 2, 3)
 
     def value_at(self, point: Constant) -> Polynomial:
         """

@@ -27,7 +27,7 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, count
 
-from sage.all import AA, QQ, Factorization, PolynomialRing, QQbar, factorial, gcd
+from sage.all import AA, QQ, Factorization, PolynomialRing, QQbar, factorial, gcd, lcm
 
 from ..arithmetic.fields import adjoin, embed, is_number_field, splitting_field
 from ..arithmetic.types import Constant, Field, Polynomial, Ring
@@ -255,13 +255,14 @@ def _chart(forms: Sequence[Polynomial], finite: bool) -> Iterator[Polynomial]:
     field, n, m = forms[0].base_ring(), forms[0].parent().ngens(), forms[0].degree()
     ring, rng = PolynomialRing(field, len(forms) - 1, "c"), random.Random(0)
     equations: list[Polynomial] = []
+    scale = lcm([c.denominator() for form in forms for c in form.coefficients()])
     for attempt in count(1):
         misses, size = 0, 3 + attempt
         while misses < 3 and len(equations) < _SAMPLES * attempt:
             frame = [[rng.randint(-size, size) for _ in range(n)] for _ in range(3)]
             terms: dict = {}
             for weight, form in zip([ring.one(), *ring.gens()], forms):
-                for e, c in _on_plane(form, field, frame).items():
+                for e, c in _on_plane(scale * form, field, frame).items():
                     terms[e] = terms.get(e, 0) + c * weight
             equation = _apolarity(terms, m, ring)
             if equation and coefficient_matrix([*equations, equation]).rank() > len(equations):

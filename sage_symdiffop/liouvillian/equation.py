@@ -8,13 +8,16 @@ For `u = y'/y`, the quotient `y^{(k)}/y` is a differential polynomial `R_k(u)`, 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import count, islice
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 
-from sage.all import PolynomialRing
+from sage.all import QQ, factorial, lcm, matrix
 
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Constant, Polynomial
+
+
+_FLAT = QQ["x_"]["a_"]
 
 
 def cleared(polynomial: Polynomial) -> list[Polynomial]:
@@ -63,70 +66,126 @@ def base_point(rows: Sequence[Polynomial], op: Op) -> int:
     return next(c for c in integers if lead(c) and fibre(rows, c))
 
 
-def curve_of(rows: Sequence[Polynomial]) -> Polynomial:
+def derivative_on(curve: Polynomial, f: Polynomial, keep: int) -> Polynomial:
     """
-    Return the element of `K[x][u]` with these coefficients.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.liouvillian.equation import curve_of
-        sage: x = polygen(QQ)
-        sage: curve_of([x, x^2])
-        x^2*u_ + x
-    """
-    return PolynomialRing(rows[0].parent(), "u_")(list(rows))
-
-
-def _along_x(f: Polynomial) -> Polynomial:
-    return f.parent()([c.derivative() for c in f])
-
-
-def derivative_on(curve: Polynomial, f: Polynomial) -> Polynomial:
-    """
-    Return `P_u` times the derivative of ``f`` along the curve `P = 0`; both are in `K[x][u]`.
+    Return ``keep`` terms in `u` of `P_u` times the derivative of ``f`` along the curve `P = 0`.
 
     EXAMPLES::
 
         sage: from sage_symdiffop.liouvillian.equation import derivative_on
         sage: x = polygen(QQ); u = polygen(x.parent(), 'u')
-        sage: derivative_on(u^2 - x, u)
-        1
+        sage: derivative_on(u^2 - x, x*u, 3)
+        2*u^2 + x
     """
-    return _along_x(f) * curve.derivative() - f.derivative() * _along_x(curve)
+    x = f.base_ring().gen() if f.base_ring().base_ring().is_field() else f.base_ring().base().gen()
+    first = f.derivative(x).multiplication_trunc(curve.derivative(), keep)
+    return first - f.derivative().multiplication_trunc(curve.derivative(x), keep)
 
 
-def divides(curve: Polynomial, f: Polynomial) -> bool:
+def _quotients(
+    curve: Polynomial, u: Polynomial, n: int, keep: int
+) -> Iterator[tuple[Polynomial, int]]:
+    """R_0 to R_n on the curve, as ``keep`` terms of a numerator and the power of P_u below it."""
+    slope, term, power = curve.derivative(), u, 0
+    yield u**0, 0
+    for later in reversed(range(n)):
+        yield term, power
+        if not later:
+            return
+        length = keep + later - 1
+        step = derivative_on(curve, term, length) + slope.multiplication_trunc(u * term, length)
+        if power:
+            drift = derivative_on(curve, slope, length).multiplication_trunc(term, length)
+            step = step.multiplication_trunc(slope, length) - power * drift
+        term, power = step, power + 2 if power else 1
+
+
+def _flat(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
     """
-    Return whether ``f`` is a multiple of ``curve`` in `K[x][u]`.
+    A common multiple of polynomials over K in QQ[x][a], with integer coefficients.
+
+    Their products are then products in QQ[x], which FLINT does far faster than Sage does in K[x].
+    """
+    if polynomials[0].base_ring() is QQ:
+        flat = [_FLAT([_FLAT.base()(f.list())]) for f in polynomials]
+    else:
+        flat = [_FLAT([*map(list, zip(*(c.list() for c in f)))]) for f in polynomials]
+    scale = lcm([part.denominator() for f in flat for part in f])
+    return [f * scale for f in flat]
+
+
+def _near(rows: Sequence[Polynomial], c: int, keep: int) -> Polynomial:
+    """The first terms of sum(rows[k] * (c + u)^k)."""
+    terms = [_FLAT.zero()] * keep
+    for row in reversed(rows):
+        terms = [t * c + lower for t, lower in zip(terms, [row, *terms])]
+    return _FLAT["u_"](terms)
+
+
+def _exact_quotient(f: Polynomial, g: Polynomial, modulus: Polynomial) -> Polynomial | None:
+    """f / g in K[x], through the norm of g."""
+    if (d := modulus.degree()) > 1:
+        rows = matrix([(g.shift(k) % modulus).padded_list(d) for k in range(d)])
+        cofactor = _FLAT(list(rows.adjugate()[0]))
+        f, g = (f % modulus) * cofactor % modulus, g * cofactor % modulus
+    norm = g[0].numerator() // g[0].numerator().content()
+    pairs = [part.numerator().quo_rem(norm) for part in f]
+    if any(remainder for _, remainder in pairs):
+        return None
+    unit = norm.leading_coefficient() / g[0].leading_coefficient()
+    return _FLAT([q * (unit / part.denominator()) for (q, _), part in zip(pairs, f)])
+
+
+def vanishes_on_curve(
+    rows: Sequence[Polynomial],
+    data: Sequence[Sequence[Polynomial]],
+    value: Callable[..., Polynomial],
+    degree: int,
+    keep: int,
+) -> bool:
+    """
+    Return whether a polynomial `E(x, u)` is a multiple of `P` in `K[x][u]`.
+
+    INPUT:
+
+    - ``rows`` -- the coefficients of `P`, which are coprime
+    - ``data`` -- further lists of polynomials over `K`; each list may be scaled
+    - ``value`` -- gives `E(x, c)` from `c + u`, from ``keep`` terms of `P(x, c + u)`, from a like
+      expansion of the first list of the data, and from the other lists
+    - ``degree`` -- a bound for the degree of `E` in `u`
+
+    ALGORITHM:
+
+    `E` is never stored. The quotients `E(x, c)/P(x, c)` at ``degree + 1`` consecutive integers must
+    be exact, and their differences must show the degree of a quotient.
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.equation import divides
-        sage: x = polygen(QQ); u = polygen(x.parent(), 'u')
-        sage: divides(x*u - 1, x^2*u^2 - 1), divides(x*u - 1, u^2 - 1)
-        (True, False)
+        sage: from sage_symdiffop.liouvillian.equation import vanishes_on_curve
+        sage: x = polygen(QQ)
+        sage: same = lambda u, P, E: E[0]
+        sage: [vanishes_on_curve([-x, x^0], [[c, 0*x, x^0]], same, 2, 1) for c in (-x^2, x^2)]
+        [True, False]
     """
-    *lower, lead = curve.list()
-    rest = f.list()
-    while len(rest) > len(lower):
-        quotient, remainder = rest.pop().quo_rem(lead)
-        if remainder:
+    modulus = _FLAT(rows[0].base_ring().polynomial().list()) if rows[0].base_ring() is not QQ else _FLAT.gen()
+    curve, (other, *plain) = _flat(rows), map(_flat, data)
+    line = _FLAT["u_"].gen()
+    start = -(degree // 2)
+    while not all(_near(curve, c, 1) for c in range(start, start + degree + 1)):
+        start += degree + 1
+    differences: list[Polynomial] = []
+    for c in range(start, start + degree + 1):
+        local = _near(curve, c, keep)
+        entry = _exact_quotient(value(line + c, local, _near(other, c, keep), *plain), local[0], modulus)
+        if entry is None:
             return False
-        for k, c in enumerate(reversed(lower), 1):
-            rest[-k] -= quotient * c
-    return not any(rest)
-
-
-def _quotients(curve: Polynomial) -> Iterator[tuple[Polynomial, int]]:
-    """The R_k on the curve, each as a polynomial and the power of P_u that divides it."""
-    u, slope = curve.parent().gen(), curve.derivative()
-    yield u**0, 0
-    yield u, 0
-    term, power = derivative_on(curve, u) + u * u * slope, 1
-    while True:
-        yield term, power
-        step = derivative_on(curve, term) + u * term * slope
-        term, power = step * slope - power * term * derivative_on(curve, slope), power + 2
+        for k, previous in enumerate(differences):
+            differences[k], entry = entry, entry - previous
+        if len(differences) <= degree - len(rows) + 1:
+            differences.append(entry)
+        elif entry:
+            return False
+    return True
 
 
 def satisfies_riccati(op: Op, rows: Sequence[Polynomial]) -> bool:
@@ -150,11 +209,15 @@ def satisfies_riccati(op: Op, rows: Sequence[Polynomial]) -> bool:
     tries = 2 * len(rows) * max(row.degree() for row in rows) + 1
     if not any(fibre(rows, c) for c in range(tries)):
         return False
-    curve = curve_of(rows)
-    total, reached = curve.parent().zero(), 0
-    for a, (term, power) in zip(op.coeffs, _quotients(curve)):
-        total, reached = total * curve.derivative() ** (power - reached) + a * term, power
-    return divides(curve, total)
+
+    def value(u: Polynomial, curve: Polynomial, _: Polynomial, coefficients: list) -> Polynomial:
+        total, reached = _FLAT.zero(), 0
+        for a, (term, power) in zip(coefficients, _quotients(curve, u, op.order, 1)):
+            total, reached = total * curve[1] ** (power - reached) + a * term[0], power
+        return total
+
+    degree = op.order + max(2 * op.order - 3, 0) * (len(rows) - 2)
+    return vanishes_on_curve(rows, [[op.ring.one()], op.coeffs], value, degree, op.order)
 
 
 def jets(rows: Sequence[Polynomial], point: Constant, n: int) -> list[Polynomial]:
@@ -170,8 +233,9 @@ def jets(rows: Sequence[Polynomial], point: Constant, n: int) -> list[Polynomial
         sage: jets([-x, 0*x, x^0], 2, 3)
         [2*t, 4, 4*t + 1]
     """
-    x, modulus = rows[0].parent().gen(), fibre(rows, point)
+    ring, modulus = rows[0].parent(), fibre(rows, point)
     assert modulus is not None
-    curve = curve_of([row(x + point).truncate(n) for row in rows])
-    terms = [(modulus.parent()([c[0] for c in f]), k) for f, k in islice(_quotients(curve), n)]
+    curve = ring["u_"]([[row.derivative(k)(point) / factorial(k) for k in range(n)] for row in rows])
+    quotients = _quotients(curve, curve.parent().gen(), n - 1, 2 * n * len(rows))
+    terms = [(modulus.parent()([c[0] for c in f]), k) for f, k in quotients]
     return [f * modulus.derivative() ** (terms[-1][1] - k) % modulus for f, k in terms]

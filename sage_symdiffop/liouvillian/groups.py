@@ -23,9 +23,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import count, tee
+from itertools import chain, tee
 
-from sage.all import QQ, IntegerVectors, PolynomialRing, matrix
+from sage.all import QQ, IntegerVectors, companion_matrix, gcd, matrix
 
 from ..arithmetic.fields import embed, extend, factor
 from ..arithmetic.types import Field, Matrix, Polynomial
@@ -43,7 +43,6 @@ from .forms import (
     second_derivatives,
     transvectant,
 )
-from .systems import points
 
 
 def _smallest_field(forms: Iterator[Polynomial], field: Field) -> Polynomial:
@@ -57,26 +56,28 @@ def _smallest_field(forms: Iterator[Polynomial], field: Field) -> Polynomial:
 
 
 def _powers(forms: Sequence[Polynomial]) -> Iterator[Polynomial]:
-    """The binary quartics or ternary sextics in the span whose Hessian is a power of themselves."""
-    field, n = forms[0].base_ring(), forms[0].parent().ngens()
-    for first in range(len(forms)):
-        if first == len(forms) - 1:
-            if relations([hessian(forms[first]), forms[first] ** (n - 1)]):
-                yield forms[first]
-            return
-        unknowns = PolynomialRing(field, len(forms) - first, "c")
-        ratio, *weights = unknowns.gens()
-        # A form is zero if it vanishes at the integer points of the simplex of its degree.
-        tables = [[[f], *second_derivatives(f)] for f in forms[first:]]
-        equations = []
+    """
+    The members of a span of dimension 1 or 2 whose Hessian is a power of themselves.
+
+    These are the squares among binary quartics. Among the invariant ternary sextics they are the
+    squares of triangles and the cubes of conics.
+    """
+    n, candidates = forms[0].parent().ngens(), iter(forms[-1:])
+    if len(forms) == 2:
+        c = forms[0].base_ring()["c"].gen()
+        tables = [[[f], *second_derivatives(f)] for f in forms]
+        samples, condition = [], 0 * c
+        # Forms are proportional if they are so at the integer points of the simplex of their degree.
         for spot in IntegerVectors(forms[0].degree() * (n - 1), n):
-            (value,), *rows = (
-                [combination([1, *weights], [f(*spot) for f in entries]) for entries in zip(*row)]
-                for row in zip(*tables)
-            )
-            equations.append(determinant(rows) - ratio * value ** (n - 1))
-        for larger, point in points(unknowns, echelon_basis(equations)):
-            yield combination([1, *point[1:]], embed(list(forms[first:]), larger))
+            (value,), *rows = ([f(*spot) + c * g(*spot) for f, g in zip(*row)] for row in zip(*tables))
+            power, curve = value ** (n - 1), determinant(rows)
+            condition = gcd([condition, *(power * b - curve * a for a, b in samples)])
+            samples.append((power, curve))
+            if condition and (condition.degree() <= 3 or len(samples) > 12):
+                break
+        roots = (extend(f) for f, _ in factor(condition))
+        candidates = chain(candidates, (combination([1, z], embed(forms, K)) for K, z in roots))
+    return (f for f in candidates if relations([hessian(f), f ** (n - 1)]))
 
 
 def dihedral_lines(quartics: Sequence[Polynomial]) -> Polynomial:
@@ -90,7 +91,7 @@ def dihedral_lines(quartics: Sequence[Polynomial]) -> Polynomial:
         sage: dihedral_lines([(X^2 + 3*Y^2)^2])
         X^2 + 3*Y^2
     """
-    return form_root(_smallest_field(_powers(quartics), quartics[0].base_ring()), 2)
+    return form_root(_smallest_field(_powers(list(quartics)), quartics[0].base_ring()), 2)
 
 
 def tetrahedral_lines(octahedron: Polynomial) -> Polynomial:
@@ -173,21 +174,54 @@ def _catalecticant(sextic: Polynomial) -> Matrix:
     return matrix(ring.base_ring(), [[row[e] for e in cubics] for row in rows])
 
 
+def _eigencubics(first: Polynomial, second: Polynomial, multiplicity: int) -> list[Polynomial]:
+    """
+    The cubics that belong to the eigenvalues of one multiplicity of a quotient of catalecticants.
+
+    That quotient commutes with the group, so its eigenspaces are submodules.
+    """
+    top, bottom = _catalecticant(first), _catalecticant(second)
+    regular = next((m for k in range(11) if (m := bottom + k * top).is_invertible()), None)
+    if regular is None:
+        return []
+    monomials, cubics = [first.parent().monomial(*e) for e in IntegerVectors(3, 3)], []
+    for f, k in factor(regular.solve_right(top).charpoly()):
+        if k == multiplicity:
+            # The entries of the quotient are huge, so the kernel is taken from the two matrices.
+            root = companion_matrix(f.list()).change_ring(first.base_ring())
+            system = (root**0).tensor_product(top) - root.tensor_product(regular)
+            cubics += [combination(w[:10] * regular, monomials) for w in system.left_kernel().basis()]
+    return echelon_basis(cubics) if cubics else []
+
+
+def _triangle(sextics: Sequence[Polynomial]) -> Polynomial:
+    """
+    A triangle for a group with three or more invariant sextics, which must be imprimitive.
+
+    Its semi-invariant cubics are the simple eigenvectors for generic sextics; should the sextics
+    tried be special, Brill's equations find the square of a triangle, far more slowly.
+    """
+    field = sextics[0].base_ring()
+
+    def fits(cubic: Polynomial) -> bool:
+        return bool(relations([cubic**2, *embed(list(sextics), cubic.base_ring())]))
+
+    for base in (2, 3, 5):
+        pair = (combination([b**k for k in range(len(sextics))], sextics) for b in (base, -base - 4))
+        cubics = _eigencubics(*pair, 1)
+        if len(cubics) <= 2 and (found := _smallest_field(filter(fits, split_members(cubics)), field)):
+            return found
+    return _smallest_field(filter(None, (form_root(f, 2) for f in split_members(sextics))), field)
+
+
 def _two_triangles(sextics: Sequence[Polynomial]) -> Polynomial:
     """
     Six lines for F36, which permutes the four triangles of a Hesse pencil in pairs.
 
-    The quotient of two catalecticants commutes with the group, and the pencil is its eigenspace of
-    dimension 2. One invariant is a quadratic form on the pencil, whose zeros are the two fixed
-    cubics; the quadratic forms apolar to it are the semi-invariants of the sign character.
+    The pencil is the eigenspace of dimension 2. One invariant is a quadratic form on it, whose zeros
+    are the two fixed cubics; the quadratic forms apolar to that are semi-invariant for the sign.
     """
-    first, second = map(_catalecticant, sextics)
-    if not second.is_invertible():
-        first, second = second, next(m for k in count() if (m := first + k * second).det())
-    action = second.solve_right(first)
-    (linear,) = [f for f, multiplicity in factor(action.charpoly()) if multiplicity == 2]
-    monomials = [sextics[0].parent().monomial(*e) for e in IntegerVectors(3, 3)]
-    A, B = (combination(v, monomials) for v in (action + linear[0]).left_kernel().basis())
+    A, B = _eigencubics(*sextics, 2)
     squares = [A * A, A * B, B * B]
     ((a, b, c, _, _),) = relations([*squares, *sextics])
     apolar = matrix([[2 * c, -b, 2 * a]]).right_kernel().basis()
@@ -212,6 +246,8 @@ def recognize_sextics(sextics: Sequence[Polynomial]) -> tuple[str, Polynomial | 
         ('G168', 21)
     """
     sextics = echelon_basis(sextics)
+    if len(sextics) > 2:
+        return "imprimitive", _triangle(sextics)
     powers, again = tee(_powers(sextics))
     triangles = filter(None, (form_root(form, 2) for form in powers))
     if triangle := _smallest_field(triangles, sextics[0].base_ring()):
