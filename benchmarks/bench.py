@@ -21,10 +21,8 @@ from typing import Any
 
 from sage.version import version as sage_version
 
-from sage_symdiffop import examples
-
 from . import growth, module_cases, report
-from .cases import read_corpus
+from .cases import load_lazy_modules, read_corpus
 from .comparisons import COMPARISONS, Comparison, Corpus, our_job
 from .isolation import Job, run_all
 from .peers import Absent, run_peer
@@ -118,8 +116,7 @@ def main(argv: list[str] | None = None) -> int:
     corpus = read_corpus(args.corpus)
     saved = json.loads(args.output.read_text()) if args.output.exists() else {}
     args.output.parent.mkdir(parents=True, exist_ok=True)
-    # Loads Sage's lazily imported modules once, before the forks.
-    examples.bessel(2).symmetric_power(2).factor()
+    load_lazy_modules()
     results = {}
     for name in (name for name in args.section if name not in args.skip):
         if name in COMPARISONS:

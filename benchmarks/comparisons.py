@@ -19,10 +19,11 @@ from .isolation import Job
 Problem = dict[str, Any]
 Corpus = dict[str, dict[str, Case]]
 
-# Every program first solves this small case, untimed, so that it has loaded the code it needs.
+# Every program first solves a small case, untimed, so that it has loaded the code it needs.
 WARM_UP = {"coefficients": ["-6*x-3", "10*x^2-4*x", "2*x^3+2"]}
 WARM_UP_3 = {"coefficients": ["x+7", "3", "x", "x^2+3"]}
 WARM_UP_REDUCIBLE = {"coefficients": ["-3", "-3*x+11", "5*x^2+4*x", "x^3-x^2"]}
+WARM_UP_SOLVABLE = {"coefficients": ["-49", "2", "4*x"]}
 
 POINT, WEIGHT = 101, 7
 
@@ -37,7 +38,9 @@ def fingerprint(coefficients: list[Any]) -> list[str]:
 def warm_up(problem: Problem) -> Problem:
     """Return a small problem of the same kind, with other operators."""
     first, call = problem["operators"][0], problem["call"]
-    if call in ("power", "liouvillian"):
+    if call == "liouvillian":
+        small = WARM_UP_SOLVABLE
+    elif call == "power":
         small = WARM_UP if len(first["coefficients"]) == 3 or "field" in first else WARM_UP_3
     else:
         small = WARM_UP_REDUCIBLE

@@ -11,9 +11,7 @@ from collections import Counter, defaultdict
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-import sage_symdiffop  # noqa: F401  (imported once, before the forks)
-
-from .cases import FILES, read_corpus
+from .cases import FILES, load_lazy_modules, read_corpus
 from .isolation import run_jobs
 from .tasks import TASKS, Task, all_tasks
 
@@ -55,6 +53,7 @@ def main(argv: list[str] | None = None) -> int:
     for task in tasks:
         task.job.limit = args.limit or task.job.limit
 
+    load_lazy_modules()
     counts: dict[str, Counter[str]] = {f"{task.file} {task.kind}": Counter() for task in tasks}
     slowest: dict[str, tuple[float, str]] = defaultdict(lambda: (0.0, ""))
     failed = 0

@@ -94,6 +94,7 @@ def _start(job: Job) -> tuple[Connection, int]:
         code = 1
         try:
             os.setpgid(0, 0)
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
             # Sage's interfaces to other programs belong to the parent.
             if interfaces := sys.modules.get("sage.interfaces.quit"):
                 interfaces.invalidate_all()
@@ -115,6 +116,8 @@ def run_jobs(jobs: Iterable[Job], processes: int = 1) -> Iterator[tuple[int, Out
     """Yield the index and the outcome of each job as it ends, ``processes`` running at a time."""
     # Otherwise a child's first garbage collection would copy all of the parent's memory.
     gc.freeze()
+    # The cases are in process groups of their own, so they have to be ended from here.
+    handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     waiting = enumerate(jobs)
     running: dict[Any, tuple[int, int]] = {}
     latest: dict[int, Outcome] = {}
@@ -144,6 +147,7 @@ def run_jobs(jobs: Iterable[Job], processes: int = 1) -> Iterator[tuple[int, Out
                 yield index, latest.pop(index)
     finally:
         gc.unfreeze()
+        signal.signal(signal.SIGTERM, handler)
         for _, pid in running.values():
             _kill_group(pid)
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from sage.all import QQ, ZZ
 
-from .cases import Case, coefficients
+from .cases import ALGEBRAIC, Case, coefficients
 from .comparisons import Problem, fingerprint, timed_job
 from .isolation import run_all
 
@@ -64,8 +64,9 @@ def _version() -> str:
 def main(request: Path, answers: Path) -> None:
     """Write the version and the outcomes; write nothing if ore_algebra cannot be imported."""
     version, asked = _version(), json.loads(request.read_text())
-    if any(problem["call"] == "factor" for problem in asked["problems"]):
-        importlib.import_module("ore_algebra.analytic.factorization")
+    # The counterpart of cases.load_lazy_modules.
+    for call in {"factor", "exponential"} & {problem["call"] for problem in asked["problems"]}:
+        CALLS[call](None, _operator(call, ALGEBRAIC))
     jobs = [
         timed_job(problem, asked["limit"], partial(_operator, problem["call"]), CALLS, _answer)
         for problem in asked["problems"]

@@ -12,7 +12,7 @@ from pathlib import Path
 from sage.all import QQ, PolynomialRing
 
 from .cases import constant_field
-from .comparisons import FRICAS, MAXIMA, ORE, POINT, WARM_UP, WEIGHT, Problem, warm_up
+from .comparisons import FRICAS, MAXIMA, ORE, POINT, WEIGHT, Problem, warm_up
 from .isolation import Job, Outcome, run_all
 
 
@@ -23,7 +23,9 @@ class Absent(Exception):
 class _Session:
     """A program at its prompt. Its start is not timed; it ends with the process of the job."""
 
-    def __init__(self, command: list[str], flush: str) -> None:
+    def __init__(self, command: list[str], flush: str, limit: float) -> None:
+        # Should the benchmark be killed, Maxima would spin for ever on its closed input.
+        command = ["sh", "-c", f'ulimit -t {int(limit) + 30}; exec "$@"', "sh", *command]
         pipe = subprocess.PIPE
         # Importing Sage points this variable at its own copy of Maxima's library.
         env = {key: value for key, value in os.environ.items() if key != "MAXIMA_PREFIX"}
@@ -63,7 +65,7 @@ def _fricas_job(problem: Problem, limit: float) -> Job:
     case = problem["operators"][0]
 
     def prepare() -> _Session:
-        session = _Session(["fricas", "-nosman"], ")lisp")
+        session = _Session(["fricas", "-nosman"], ")lisp", limit)
         field = ["K := Fraction(Integer)"]
         if "field" in case:
             field = [
@@ -108,9 +110,12 @@ def _maxima_job(problem: Problem, limit: float) -> Job:
     solve = "s : errcatch(kovacicODE(ode, y, x))$"
 
     def prepare() -> _Session:
-        session = _Session(["maxima", "--very-quiet"], ":lisp")
+        session = _Session(["maxima", "--very-quiet"], ":lisp", limit)
         session.ask(
-            'load("kovacicODE")$', "DEBUGFLAG : 0$", equation(WARM_UP["coefficients"]), solve
+            'load("kovacicODE")$',
+            "DEBUGFLAG : 0$",
+            equation(warm_up(problem)["operators"][0]["coefficients"]),
+            solve,
         )
         session.ask(equation(problem["operators"][0]["coefficients"]))
         return session
