@@ -79,7 +79,17 @@ class System:
         if F is self.field:
             return self
         if F not in self.cache:
-            self.cache[F] = System(embed(self.numerators, F), embed(self.denominator, F))
+            # New constants bring no common factor, so the normalisation is not repeated.
+            other = System.__new__(System)
+            other.dimension = n = self.dimension
+            other.ring, other.field, other.cache = self.ring.change_ring(F), F, {}
+            distinct = {f: None for B in self.numerators for f in B.list()}
+            moved = dict(zip(distinct, embed(list(distinct), F)))
+            other.numerators = tuple(
+                matrix(other.ring, n, n, [moved[f] for f in B.list()]) for B in self.numerators
+            )
+            other.denominator = embed(self.denominator, F)
+            self.cache[F] = other
         return self.cache[F]
 
     def obstruction(self) -> tuple[int, int] | None:

@@ -24,7 +24,7 @@ from ..arithmetic import fields
 from ..arithmetic.fields import compositum, constant_field, embed, generated_field
 from ..arithmetic.multivariate import Subspace, constants_of, left_kernel, lowest_terms, span
 from ..arithmetic.progress import tracked
-from ..arithmetic.types import Constant, Matrix, Polynomial, RationalFunction
+from ..arithmetic.types import Constant, Field, Matrix, Polynomial, RationalFunction
 from ..constructions.integrable import System
 from ..solutions.partial import EigenRows, eigenrows, smallest_field
 from ..solutions.partial_lines import (
@@ -36,7 +36,7 @@ from ..solutions.partial_lines import (
     on_a_line,
 )
 from ..solutions.partial_wedges import representative, stable_lines
-from .factor import factor
+from .factor import right_factor, semisimple_factors
 from .first_order import exponential_classes
 from .plucker import Component, chart_rows, components, wedge
 
@@ -115,28 +115,53 @@ def _lines_of_solutions(line: Line) -> Iterator[_Class]:
         yield t, jets * line.frame(t, F), n * (height([u]) + height(basis) + 1) + line.growth
 
 
+def _descend(r: RationalFunction, K: Field) -> RationalFunction:
+    return embed(r, generated_field(K, constants_of([r.numerator(), r.denominator()])))
+
+
+def _places(line: Line, F: Field) -> list[Polynomial]:
+    return [q for q, _ in fields.factor(embed(line.locus, F))]
+
+
+def _composition_factors(line: Line) -> list[tuple[int, RationalFunction]]:
+    """Return the dimension and the class of the determinant of each factor, over one field."""
+    K, found = line.system.field, []
+    for piece in semisimple_factors(line.operator):
+        # A piece is a sum of the conjugates of one irreducible factor, each equally often; so
+        # only the determinant is conjugated, which is far cheaper than factoring on.
+        R = piece
+        while (smaller := right_factor(R)) is not None:
+            R = smaller
+        r = _descend(representative(-R.coeffs[-2] / R.coeffs[-1], _places(line, R.field)), K)
+        maps = fields.conjugate_embeddings(constant_field(r), K)
+        conjugates = [(R.order, fields.map_constants(r, phi, phi.codomain())) for phi in maps]
+        found += conjugates * (piece.order // (R.order * len(maps)))
+    if sum(order for order, _ in found) != line.system.dimension:
+        raise ArithmeticError("the composition factors do not add up; please report this")
+    F = compositum(*(constant_field(r) for _, r in found))
+    return [(order, embed(r, F)) for order, r in found]
+
+
 def _determinants(line: Line, d: int) -> list[RationalFunction]:
     """Return the possible classes of the logarithmic derivative of a Wronskian of size ``d``."""
-    factors = factor(line.operator)
-    F = factors[0].field
-    places = [q for q, _ in fields.factor(embed(line.locus, F))]
-    sums = [(0, embed(line.locus, F).parent().fraction_field().zero())]
-    for R in factors:
-        r = representative(-R.coeffs[-2] / R.coeffs[-1], places)
-        for order, s in list(sums):
-            new = order + R.order, representative(r + s, places)
-            if new[0] <= d and new not in sums:
+    cache = line.restricted.cache
+    if "factors" not in cache:
+        cache["factors"] = _composition_factors(line)
+    zero = cache["factors"][0][1].parent().zero()
+    places, sums = _places(line, constant_field(zero)), [(0, zero)]
+    for size, r in cache["factors"]:
+        for order, s in [pair for pair in sums if pair[0] + size <= d]:
+            new = order + size, representative(r + s, places)
+            if new not in sums:
                 sums.append(new)
-    return [s for order, s in sums if order == d]
+    return [_descend(s, line.system.field) for order, s in sums if order == d]
 
 
 def _lines_of_wedges(line: Line, d: int) -> Iterator[_Class]:
-    K, t = line.system.field, base_point([line])
-    candidates = _determinants(line, d)
+    t, candidates = base_point([line]), _determinants(line, d)
     _log.info("dimension %s: %s possible determinants", d, len(candidates))
     for r in tracked(candidates, "determinants"):
-        F = generated_field(K, constants_of([r.numerator(), r.denominator()]))
-        values, degree = stable_lines(line, d, embed(r, F), t)
+        values, degree = stable_lines(line, d, r, t)
         if values:
             yield t, values, degree
     line.restricted.cache.pop("wedge series", None)

@@ -222,7 +222,7 @@ class ModuleConstructions:
 
     def quotient(self, N: Any) -> Any:
         """
-        Return the quotient by the submodule ``N``.
+        Return the quotient by the submodule ``N``; it is also ``M / N``.
 
         Its basis is made of the basis vectors in whose columns the basis of ``N`` has no pivot.
 
@@ -230,8 +230,9 @@ class ModuleConstructions:
 
             sage: from sage_symdiffop import DifferentialModule
             sage: M = DifferentialModule({'x': [[x, 1], [0, 2]]})
-            sage: M.quotient(M.submodule([M.gen(1)])).matrix()
-            [x]
+            sage: N = M.submodule([M.gen(1)])
+            sage: M.quotient(N).matrix(), M / N == M.quotient(N)
+            ([x], True)
         """
         return self._from(self._system.quotient(self._subspace(N)), self._coordinates)
 

@@ -305,6 +305,21 @@ class Coordinates:
         """
         return PolynomialRing(user_field(self.constants).outward(F.one()).parent(), self.names)
 
+    def legend(self, F: Field) -> str:
+        """
+        Return the value of a new generator of ``F``, without which conjugates would print alike.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.arithmetic.fields import extend
+            sage: from sage_symdiffop.module.coordinates import Coordinates
+            sage: Coordinates(('x',), QQ).legend(extend(polygen(QQ)^3 - 2)[0])
+            ' (alpha = 1.259921049894873?)'
+        """
+        if F.degree() <= 2 or F is user_field(self.constants).internal:
+            return ""
+        return f" ({F.gen()} = {QQbar(F.gen())})"
+
     def outward(self, f: RationalFunction) -> RationalFunction:
         """
         Return an internal polynomial or fraction in the user's field of rational functions.

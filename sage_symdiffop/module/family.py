@@ -54,10 +54,13 @@ class SubmoduleFamily(SageObject):
         return f"submodules of dimension {self._family.d}"
 
     def _repr_(self) -> str:
+        legend = self._module._coordinates.legend(self._field)
         if not self.dimension():
-            return f"Family with the only member {self.an_element()}"
+            member = self.an_element()
+            legend = "" if hasattr(member, "ambient") else legend
+            return f"Family with the only member {member}{legend}"
         text = f"Family of {self._members()} with the homogeneous parameters "
-        text += ", ".join(map(str, self.parameters()))
+        text += ", ".join(map(str, self.parameters())) + legend
         if len(self._family.equations) > 3:
             return f"{text} and {len(self._family.equations)} equations"
         return text + "".join(f", {f} = 0" for f in self.equations())
@@ -67,7 +70,10 @@ class SubmoduleFamily(SageObject):
             return rf"\left\{{{latex(self.an_element())}\right\}}"
         conditions = r",\ ".join(f"{latex(f)} = 0" for f in self.equations())
         separator = r"\ \middle|\ " if conditions else ""
-        return rf"\left\{{{latex(self.generic_basis_matrix())}{separator}{conditions}\right\}}"
+        return rf"\left\{{{self._generic_latex()}{separator}{conditions}\right\}}"
+
+    def _generic_latex(self) -> str:
+        return latex(self.generic_basis_matrix())
 
     def __eq__(self, other: Any) -> bool:
         if type(other) is not type(self) or self._module != other._module:
@@ -250,6 +256,12 @@ class RightFactorFamily(SubmoduleFamily):
 
     def _members(self) -> str:
         return f"right factors of order {self._family.d}"
+
+    def _generic_latex(self) -> str:
+        coefficients = self.generic_coefficients()
+        return latex(
+            coefficients[0].parent()[self._operator.parent().variable_name()](coefficients)
+        )
 
     def _wrap(self, U: Subspace) -> Any:
         L, d, axis = self._operator._op("right_factors"), self._family.d, ((0,), (1,))

@@ -137,7 +137,7 @@ class DifferentialModule(ModuleConstructions, ModuleStructure, Parent):
     def _field_name(self) -> str:
         K, variables = self.constant_field(), ", ".join(self._coordinates.names)
         constants = "" if K.absolute_degree() == 1 else f"({', '.join(map(str, K.gens()))})"
-        return f"QQ{constants}({variables})"
+        return f"QQ{constants}({variables}){self._coordinates.legend(self._system.field)}"
 
     def _repr_(self) -> str:
         return f"Differential module of dimension {self.dimension()} over {self._field_name()}"
@@ -164,6 +164,9 @@ class DifferentialModule(ModuleConstructions, ModuleStructure, Parent):
 
     def __ne__(self, other: Any) -> bool:
         return not self == other
+
+    def __truediv__(self, N: Any) -> DifferentialModule:
+        return self.quotient(N)
 
     def __hash__(self) -> int:
         return hash((self._coordinates.names, self._system.dimension))

@@ -32,7 +32,7 @@ from .sections import polynomial_combinations
 
 
 def _polar(r: RationalFunction, q: Polynomial) -> tuple[RationalFunction, Constant]:
-    """Return the part of ``r`` with poles at the roots of ``q``, and its residues' rational part."""
+    """Return the polar part of ``r`` at the roots of ``q``, and its residues' rational part."""
     top, bottom = r.numerator(), r.denominator()
     order = bottom.valuation(q)
     if not order:
