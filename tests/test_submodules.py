@@ -204,7 +204,7 @@ def test_a_gap_in_a_series_does_not_mislead():
 
 
 def test_components_of_a_linear_section():
-    # The lines that meet two skew lines of space, and two conjugate such pairs.
+    # The lines that meet two skew lines form a quadric; a^2 + b^2 = 0 is two conjugate lines.
     rows = [
         wedge(matrix(QQ, [u, v])) for u in identity_matrix(4)[:2] for v in identity_matrix(4)[2:]
     ]
@@ -213,9 +213,7 @@ def test_components_of_a_linear_section():
     cone = matrix(QQ, [[1, 0, 0, 0, 0, 1], [0, 1, 0, 0, -1, 0], [0, 0, 1, 0, 0, 0]])
     first, second = components(QQ, cone, 4, 2)
     assert first.span.nrows() == second.span.nrows() == 2 and not first.equations
-    assert (
-        QQbar(first.span[0, 1]) == -QQbar(second.span[0, 1]) == QQbar(first.span[0, 1] ** -1) * -1
-    )
+    assert {QQbar(C.span[0, 1]) for C in (first, second)} == {QQbar.gen(), -QQbar.gen()}
     (conic,) = components(QQ, cone.stack(matrix([[0, 0, 1, 1, 0, 0]]))[[0, 1, 3]], 4, 2)
     assert conic.span.base_ring() is QQ
 
@@ -240,6 +238,7 @@ def test_conjugate_right_factors():
     L = Dx**4 - 2
     assert [len(L.right_factors(d)) for d in range(5)] == [1, 4, 6, 4, 1]
     assert all(not L % family.an_element() for family in L.right_factors(2))
+    assert len(set(map(repr, L.right_factors(1)))) == 4
     with pytest.raises(ValueError, match="must not be negative"):
         L.right_factors(-1)
     with pytest.raises(TypeError, match="must be an integer"):
