@@ -11,13 +11,13 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count, islice
 from typing import Any
 
 import numpy as np
-from sage.all import ZZ, PolynomialRing, lcm, prod
+from sage.all import QQ, ZZ, PolynomialRing, lcm, prod
 
 from ..arithmetic.lifting import lift
 from ..arithmetic.modular import BadPrime, Reduction, inverse, kernel
@@ -111,7 +111,10 @@ class Radical:
         def value(u: Polynomial, curve: Polynomial, top: Polynomial, fraction: list) -> Polynomial:
             slope, weight = curve[1], fraction[0] + self.index * fraction[1] * u[0]
             first = fraction[1] * derivative_on(curve, top, 1)[0] - weight * top[0] * slope
-            return first * slope - fraction[1] * top[0] * derivative_on(curve, curve.derivative(), 1)[0]
+            return (
+                first * slope
+                - fraction[1] * top[0] * derivative_on(curve, curve.derivative(), 1)[0]
+            )
 
         data, m = [self.numerator, [pole.numerator(), pole.denominator()]], len(self.rows) - 1
         return any(self.numerator) and vanishes_on_curve(self.rows, data, value, 3 * m - 2, 3)
@@ -230,6 +233,18 @@ def _with_index(op: Op, rows: list[Polynomial], k: int) -> Radical | None:
     return shape if verdict == "found" else None
 
 
+def _rescaled(found: Radical) -> Radical:
+    """The multiple with a monic norm, if a rational factor gives that and radicals show it."""
+    m = len(found.rows) - 1
+    if m > 3:
+        return found
+    norm = found.characteristic_polynomial()[0]
+    lead = norm.numerator().leading_coefficient() / norm.denominator().leading_coefficient()
+    if lead not in QQ or not abs(QQ(lead)).is_nth_power(m):
+        return found
+    return replace(found, numerator=[f / abs(QQ(lead)).nth_root(m) for f in found.numerator])
+
+
 def _least_index(op: Op) -> int | None:
     """A divisor of every possible k, or None if the exponents show that there is no k."""
     least = ZZ.one()
@@ -284,6 +299,6 @@ def radical(op: Op, polynomial: Polynomial, patience: int | None = None) -> Radi
             )
         logger.info("is the power %s of a solution in the field of y'/y?", step * (trial + 1))
         if found := _with_index(op, rows, step * (trial + 1)):
-            op.cache["radical", polynomial] = found
-            return found
+            op.cache["radical", polynomial] = _rescaled(found)
+            return op.cache["radical", polynomial]
     return None

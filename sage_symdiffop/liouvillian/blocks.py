@@ -230,7 +230,7 @@ class Block:
             sage: from sage_symdiffop.liouvillian.blocks import Block
             sage: block = Block(examples.A4()._op("example"), examples.A4().riccati_polynomial())
             sage: block.exponentials(2)
-            [e^integral(u1(t), t, 2, x), e^integral(u2(t), t, 2, x)]
+            [e^(integral(u1(t), t, 2, x)), e^(integral(u2(t), t, 2, x))]
         """
         if ("exponentials", point) not in self._cache:
             x = self.variable

@@ -16,7 +16,7 @@ The four triangles in the Hesse pencil::
     sage: X, Y, Z = QQ['X,Y,Z'].gens()
     sage: triangles = products_of_linear_forms([X^3 + Y^3 + Z^3, X*Y*Z])
     sage: len(triangles), triangles[0]
-    (4, X^3 + Y^3 - 3*X*Y*Z + Z^3)
+    (4, X^3 + Y^3 + (-3)*X*Y*Z + Z^3)
     sage: len(linear_factors(X^3 + Y^3 + Z^3 - 3*X*Y*Z))
     3
 """
@@ -71,7 +71,7 @@ def internal_forms(forms: Sequence[Polynomial]) -> list[Polynomial]:
         sage: from sage_symdiffop.liouvillian.brill import internal_forms
         sage: X, Y = QQbar['X,Y'].gens()
         sage: internal_forms([X + QQbar(2).sqrt()*Y])
-        [X + (sqrt2)*Y]
+        [X + sqrt2*Y]
     """
     _check_forms(forms)
     base = forms[0].base_ring()
@@ -222,7 +222,7 @@ def linear_factors(form: Polynomial) -> Factorization:
         sage: from sage_symdiffop import linear_factors
         sage: X, Y, Z = QQ['X,Y,Z'].gens()
         sage: linear_factors(3*Z^2*(X^2 + Y^2))
-        (3) * (X + (-I)*Y) * (X + I*Y) * Z^2
+        (3) * (X + (-1*I)*Y) * (X + 1*I*Y) * Z^2
         sage: linear_factors(X*Y - Z^2)
         Traceback (most recent call last):
         ...
@@ -306,7 +306,7 @@ def conjugates(form: Polynomial, field: Field) -> list[Polynomial]:
         sage: from sage_symdiffop.liouvillian.brill import conjugates
         sage: X, Y = QuadraticField(-1)['X,Y'].gens()
         sage: conjugates(X + X.base_ring().gen()*Y, QQ)
-        [X + (-I)*Y, X + I*Y]
+        [X + (-1*I)*Y, X + 1*I*Y]
     """
     larger, generator = form.base_ring(), field.gen()
     maps = [s for s in larger.embeddings(QQbar) if s(embed(generator, larger)) == QQbar(generator)]
@@ -336,7 +336,7 @@ def products_of_linear_forms(forms: Sequence[Polynomial]) -> list[Polynomial]:
         sage: from sage_symdiffop import products_of_linear_forms
         sage: X, Y, Z = QQ['X,Y,Z'].gens()
         sage: products_of_linear_forms([X^2 + Y^2 + Z^2, X*Y])
-        [X^2 + 2*X*Y + Y^2 + Z^2, X^2 - 2*X*Y + Y^2 + Z^2, X*Y]
+        [X^2 + 2*X*Y + Y^2 + Z^2, X^2 + (-2)*X*Y + Y^2 + Z^2, X*Y]
     """
     forms = internal_forms(list(forms))
     if relations(forms):

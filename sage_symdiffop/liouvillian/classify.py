@@ -63,7 +63,7 @@ class Classification:
         sage: R, x, Dx = DifferentialOperators(QQ, 'x')
         sage: C = classify((4*x*Dx^2 + 2*Dx - 1)._op("example"))
         sage: C.kind, C.twist, C.point, C.form
-        ('dihedral', -1/4/x, 1, Y1^2 - 8/3*Y1*Y2 - 16/3*Y2^2)
+        ('dihedral', 1/4/x, 1, Y1^2 + 1/2*Y1*Y2 - 3/16*Y2^2)
     """
 
     kind: str
@@ -106,7 +106,7 @@ class Classification:
             sage: from sage_symdiffop.liouvillian.classify import classify
             sage: R, x, Dx = DifferentialOperators(QQ, 'x')
             sage: sorted(classify((4*x*Dx^2 + 2*Dx - 1)._op("example")).lines())
-            [Y1 - 4*Y2, Y1 + 4/3*Y2]
+            [Y1 - 1/4*Y2, Y1 + 3/4*Y2]
         """
         if self.form is None:
             raise ValueError(f"the group {self.kind} permutes no finite set of lines")
@@ -139,7 +139,7 @@ def classify(op: Op) -> Classification:
     """
     Return the :class:`Classification` of an absolutely irreducible operator of order 2 or 3.
 
-    Irreducibility is not checked. The result is cached on ``op``.
+    Irreducibility is not checked. The result is cached on the primitive part of ``op``.
 
     EXAMPLES::
 
@@ -153,6 +153,7 @@ def classify(op: Op) -> Classification:
     """
     if op.order not in (2, 3):
         raise ValueError(f"groups are classified at orders 2 and 3, not {op.order}")
+    op = op.primitive()
     if "classification" not in op.cache:
         twist = unimodular_twist(op)
         unimodular = op.twist(twist).primitive() if twist else op

@@ -166,7 +166,9 @@ class _Term:
         x, (u, g, r) = _variable(w.u), embed([self.found.u, self.g, self.r], constant_field(w.u))
         if (primitive := self._primitive(w)) is not None:
             a, b = primitive.coefficients
-            return a, exponential(w.u, r * a) + exponential(w.u, r * b) * logarithms(primitive.slope, x)
+            return a, exponential(w.u, r * a) + exponential(w.u, r * b) * logarithms(
+                primitive.slope, x
+            )
         squares = rational_solutions(Op.from_list(u.parent().ring(), [2 * (u - w.u), 1]))
         if not squares:
             return None

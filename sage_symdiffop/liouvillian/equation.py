@@ -16,7 +16,6 @@ from sage.all import QQ, factorial, lcm, matrix
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Constant, Polynomial
 
-
 _FLAT = QQ["x_"]["a_"]
 
 
@@ -167,7 +166,11 @@ def vanishes_on_curve(
         sage: [vanishes_on_curve([-x, x^0], [[c, 0*x, x^0]], same, 2, 1) for c in (-x^2, x^2)]
         [True, False]
     """
-    modulus = _FLAT(rows[0].base_ring().polynomial().list()) if rows[0].base_ring() is not QQ else _FLAT.gen()
+    modulus = (
+        _FLAT(rows[0].base_ring().polynomial().list())
+        if rows[0].base_ring() is not QQ
+        else _FLAT.gen()
+    )
     curve, (other, *plain) = _flat(rows), map(_flat, data)
     line = _FLAT["u_"].gen()
     start = -(degree // 2)
@@ -176,7 +179,9 @@ def vanishes_on_curve(
     differences: list[Polynomial] = []
     for c in range(start, start + degree + 1):
         local = _near(curve, c, keep)
-        entry = _exact_quotient(value(line + c, local, _near(other, c, keep), *plain), local[0], modulus)
+        entry = _exact_quotient(
+            value(line + c, local, _near(other, c, keep), *plain), local[0], modulus
+        )
         if entry is None:
             return False
         for k, previous in enumerate(differences):
@@ -235,7 +240,9 @@ def jets(rows: Sequence[Polynomial], point: Constant, n: int) -> list[Polynomial
     """
     ring, modulus = rows[0].parent(), fibre(rows, point)
     assert modulus is not None
-    curve = ring["u_"]([[row.derivative(k)(point) / factorial(k) for k in range(n)] for row in rows])
+    curve = ring["u_"](
+        [[row.derivative(k)(point) / factorial(k) for k in range(n)] for row in rows]
+    )
     quotients = _quotients(curve, curve.parent().gen(), n - 1, 2 * n * len(rows))
     terms = [(modulus.parent()([c[0] for c in f]), k) for f, k in quotients]
     return [f * modulus.derivative() ** (terms[-1][1] - k) % modulus for f, k in terms]

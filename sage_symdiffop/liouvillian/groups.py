@@ -67,9 +67,11 @@ def _powers(forms: Sequence[Polynomial]) -> Iterator[Polynomial]:
         c = forms[0].base_ring()["c"].gen()
         tables = [[[f], *second_derivatives(f)] for f in forms]
         samples, condition = [], 0 * c
-        # Forms are proportional if they are so at the integer points of the simplex of their degree.
+        # Proportional values are a necessary condition; the candidates are checked below.
         for spot in IntegerVectors(forms[0].degree() * (n - 1), n):
-            (value,), *rows = ([f(*spot) + c * g(*spot) for f, g in zip(*row)] for row in zip(*tables))
+            (value,), *rows = (
+                [f(*spot) + c * g(*spot) for f, g in zip(*row)] for row in zip(*tables)
+            )
             power, curve = value ** (n - 1), determinant(rows)
             condition = gcd([condition, *(power * b - curve * a for a, b in samples)])
             samples.append((power, curve))
@@ -190,7 +192,9 @@ def _eigencubics(first: Polynomial, second: Polynomial, multiplicity: int) -> li
             # The entries of the quotient are huge, so the kernel is taken from the two matrices.
             root = companion_matrix(f.list()).change_ring(first.base_ring())
             system = (root**0).tensor_product(top) - root.tensor_product(regular)
-            cubics += [combination(w[:10] * regular, monomials) for w in system.left_kernel().basis()]
+            cubics += [
+                combination(w[:10] * regular, monomials) for w in system.left_kernel().basis()
+            ]
     return echelon_basis(cubics) if cubics else []
 
 
@@ -207,9 +211,13 @@ def _triangle(sextics: Sequence[Polynomial]) -> Polynomial:
         return bool(relations([cubic**2, *embed(list(sextics), cubic.base_ring())]))
 
     for base in (2, 3, 5):
-        pair = (combination([b**k for k in range(len(sextics))], sextics) for b in (base, -base - 4))
+        pair = (
+            combination([b**k for k in range(len(sextics))], sextics) for b in (base, -base - 4)
+        )
         cubics = _eigencubics(*pair, 1)
-        if len(cubics) <= 2 and (found := _smallest_field(filter(fits, split_members(cubics)), field)):
+        if len(cubics) <= 2 and (
+            found := _smallest_field(filter(fits, split_members(cubics)), field)
+        ):
             return found
     return _smallest_field(filter(None, (form_root(f, 2) for f in split_members(sextics))), field)
 
@@ -218,8 +226,8 @@ def _two_triangles(sextics: Sequence[Polynomial]) -> Polynomial:
     """
     Six lines for F36, which permutes the four triangles of a Hesse pencil in pairs.
 
-    The pencil is the eigenspace of dimension 2. One invariant is a quadratic form on it, whose zeros
-    are the two fixed cubics; the quadratic forms apolar to that are semi-invariant for the sign.
+    The pencil is the eigenspace of dimension 2. One invariant is a quadratic form on it that
+    vanishes at the two fixed cubics; the forms apolar to it are semi-invariant for the sign.
     """
     A, B = _eigencubics(*sextics, 2)
     squares = [A * A, A * B, B * B]

@@ -23,7 +23,9 @@ from .constants import Expression, all_roots, constant, constant_root
 from .symbolic import expression
 
 
-def _parts(u: RationalFunction, x: Expression) -> tuple[list[tuple[Constant, Polynomial]], Expression]:
+def _parts(
+    u: RationalFunction, x: Expression
+) -> tuple[list[tuple[Constant, Polynomial]], Expression]:
     """The logarithms in the integral of u, as residues and arguments, and the arctangents."""
     terms, angles = [], SR.zero()
     for p, residue in decompose(u).residues:
@@ -172,7 +174,10 @@ class Parametrization:
 
     def _odd_part(self, f: RationalFunction) -> RationalFunction:
         """The coefficient of the square root in a function of the parameter."""
-        s, (offset, d) = f.parent()["s_"].gen(), embed([self.offset, self.radicand], constant_field(f))
+        s, (offset, d) = (
+            f.parent()["s_"].gen(),
+            embed([self.offset, self.radicand], constant_field(f)),
+        )
         top, bottom = (s.parent()(p.list()) for p in (f.numerator(), f.denominator()))
         odd, norm = (p(offset + s) * bottom(offset - s) % (s**2 - d) for p in (top, bottom))
         return odd[1] / norm[0]

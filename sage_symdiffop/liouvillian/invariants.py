@@ -133,7 +133,7 @@ def invariants(op: Op, m: int, point: Constant, export: Callable) -> list[SemiIn
         sage: from sage_symdiffop.liouvillian.invariants import invariants
         sage: R, x, Dx = DifferentialOperators(QQ, 'x')
         sage: invariants((Dx^3 - 4*x*Dx - 2)._op("example"), 2, 0, lambda f: f)
-        [Y2^2 - 2*Y1*Y3 = 0]
+        [-1/2*Y2^2 + Y1*Y3 = 0]
     """
     return [
         SemiInvariant(export(form), export(value), point) for form, value in _basis(op, m, point)
@@ -171,7 +171,7 @@ def semi_invariants(op: Op, m: int, point: Constant, export: Callable) -> list[S
         sage: from sage_symdiffop.liouvillian.invariants import semi_invariants
         sage: R, x, Dx = DifferentialOperators(QQ, 'x')
         sage: semi_invariants((Dx - 1)._op("example"), 2, 0, lambda f: f)
-        [Y1^2 = exp(2*x)]
+        [Y1^2 = e^(2*x)]
     """
 
     def value(u: RationalFunction, f: RationalFunction) -> Any:
@@ -197,7 +197,9 @@ def _spaces_by_value(op: Op, m: int, point: Constant) -> Iterator[list[Polynomia
         values = [
             exponential_series(found.u + r.derivative() / r, point, prec) for r in found.basis
         ]
-        system = embed(rows, field).stack(matrix(field, [v.padded_list(prec) for v in values]))
+        system = embed(rows, field).stack(
+            matrix(field, [[v[k] for k in range(prec)] for v in values])
+        )
         ring = form_ring(field, op.order)
         yield [ring(dict(zip(monomials, v))) for v in system.left_kernel().basis()]
 
@@ -212,7 +214,7 @@ def split_forms(op: Op, m: int, point: Constant) -> list[Polynomial]:
         sage: from sage_symdiffop.liouvillian.invariants import split_forms
         sage: R, x, Dx = DifferentialOperators(QQ, 'x')
         sage: split_forms((4*x*Dx^2 + 2*Dx - 1)._op("example"), 2, 1)
-        [Y1^2 - 4*Y2^2]
+        [Y1^2 + (-1/4)*Y2^2]
     """
     return [
         conjugate

@@ -62,7 +62,12 @@ def radical_roots(polynomial: Polynomial, x: Expression) -> list[Expression] | N
         return [center + unit * _root(-rest[0], m, x) for unit in _units(m)]
     if m != 3:
         return None
-    cube = expression(-rest[0] / 2, x) + _root(rest[0] ** 2 / 4 + rest[1] ** 3 / 27, 2, x)
+    discriminant = rest[0] ** 2 / 4 + rest[1] ** 3 / 27
+    c, r, d = split_power(discriminant, 2)
+    if d.is_one() and c.is_square():
+        cube = expression(c.sqrt() * r - rest[0] / 2, x)
+    else:
+        cube = expression(-rest[0] / 2, x) + _root(discriminant, 2, x)
     root, third, units = cube ** QQ((1, 3)), expression(rest[1] / 3, x), _units(3)
     return [center + units[j] * root - units[-j] * third / root for j in range(3)]
 
@@ -136,8 +141,9 @@ def octahedral_solutions(op: Op, sextic: Polynomial, x: Expression) -> list[Expr
 
         sage: from sage_symdiffop import DifferentialOperators
         sage: R, x, Dx = DifferentialOperators(QQ, 'x')
-        sage: (48*x*(x - 1)*Dx^2 + (56*x - 32)*Dx - 1).liouvillian_solutions()[0]  # indirect
-        XX
+        sage: L = 48*x*(x - 1)*Dx^2 + (56*x - 32)*Dx - 1
+        sage: L.liouvillian_solutions()[0]  # indirect doctest
+        (2/3*sqrt(3)*sqrt(x^(2/3) + x^(1/3) + 1) + x^(1/3) + 1)^(1/4)
     """
     op, rest = op.over(constant_field(sextic)), _depressed(sextic)[1]
     v = 135 * rest[3] ** 2 / (135 * rest[3] ** 2 + 64 * rest[4] ** 3)
@@ -149,9 +155,10 @@ def octahedral_solutions(op: Op, sextic: Polynomial, x: Expression) -> list[Expr
         z = min((s + 1) / (s - 1), (s - 1) / (s + 1), key=lambda f: f.denominator().degree())
         wronskian, rho, scale = -2 / (3 * z) - 1 / (2 * z - 2), _root(z, 3, x), SR.one()
     else:
-        z, s = v, _root(v, 2, x)
-        wronskian, rho = -1 / (2 * z) - 3 / (4 * z - 4), ((s + 1) / (s - 1)) ** QQ((1, 3))
-        scale = ((s + 1) / (s - 1)) ** QQ((-1, 24))
+        top, bottom = _root(v * r.denominator() ** 2, 2, x), expression(r.denominator(), x)
+        z, quotient = v, (top + bottom) / (top - bottom)
+        wronskian = -1 / (2 * z) - 3 / (4 * z - 4)
+        rho, scale = quotient ** QQ((1, 3)), quotient ** QQ((-1, 24))
     slope = z.derivative()
     twist = (-op.coeffs[1] / op.coeffs[2] - wronskian * slope - slope.derivative() / slope) / 2
     gap = 2 * sqrt(rho**2 + rho + 1) / sqrt(SR(3))

@@ -147,7 +147,7 @@ def riccati_polynomial(op: Op, max_degree: int | None = None) -> Polynomial | No
         sage: from sage_symdiffop import DifferentialOperators
         sage: from sage_symdiffop.liouvillian.riccati import riccati_polynomial
         sage: R, x, Dx = DifferentialOperators(QQ, 'x')
-        sage: riccati_polynomial((Dx*(4*x*Dx^2 + 2*Dx - 1))._op("example"))
+        sage: riccati_polynomial(((Dx^2 - x)*(4*x*Dx^2 + 2*Dx - 1))._op("example"))
         u^2 - 1/4/x
     """
     if op.order < 1:

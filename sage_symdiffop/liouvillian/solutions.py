@@ -33,8 +33,8 @@ from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..factoring.first_order import exponential_classes
 from .algebraic import Radical, radical
 from .blocks import Block, value_near
-from .constants import all_roots, constant, nearest
 from .classify import classify
+from .constants import all_roots, constant, nearest
 from .criteria import has_rational_exponents, possible_kinds, shows_logarithm
 from .elements import Element, _Branch, _Logarithmic, basis_elements, branches, simplest
 from .expansions import Series, initial_value_series
@@ -53,7 +53,7 @@ def _first_point(condition: Callable[[int], bool]) -> Constant:
 
 
 class LiouvillianSolution(SageObject):
-    """
+    r"""
     One member of a basis of the Liouvillian solutions of an operator.
 
     EXAMPLES::
@@ -63,7 +63,7 @@ class LiouvillianSolution(SageObject):
         sage: y, z = (4*x*Dx^2 + 2*Dx - 1).liouvillian_solutions(); y, z
         (e^sqrt(x), e^(-sqrt(x)))
         sage: latex(y)
-        e^{\\sqrt{x}}
+        e^{\sqrt{x}}
     """
 
     def __init__(self, layers: list[Layer], element: Element, export: Callable) -> None:

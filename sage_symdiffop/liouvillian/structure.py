@@ -21,6 +21,7 @@ from ..constructions import lclm
 from ..factoring.equivalence import complement
 from ..factoring.first_order import ExponentialClass, exponential_classes
 from ..factoring.semisimple import socle
+from ..solutions.hyperexponential import remove_rational_factor
 from .blocks import Block
 from .riccati import higher_right_factors, irreducible_riccati
 
@@ -44,8 +45,10 @@ def tidy_scale(f: RationalFunction) -> Constant:
 
 
 def _tidy(found: ExponentialClass) -> ExponentialClass:
-    basis = map(found.u.parent().fraction_field(), found.basis)
-    return found._replace(basis=[tidy_scale(r) * r for r in basis])
+    """The class with its rational factor in the basis, so that rational solutions have u = 0."""
+    u, factor = remove_rational_factor(found.u)
+    basis = [factor * r for r in found.basis]
+    return found._replace(u=u, basis=[tidy_scale(r) * r for r in basis])
 
 
 def _annihilator(op: Op, found: ExponentialClass) -> Op:

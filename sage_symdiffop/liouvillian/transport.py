@@ -28,6 +28,7 @@ from ..arithmetic.fields import rational_part
 from ..arithmetic.lifting import first_image, lift
 from ..arithmetic.modular import BadPrime, Reduction, polynomial_ring
 from ..arithmetic.ore import Op
+from ..arithmetic.polynomials import fraction
 from ..arithmetic.series import invert, multiply, shift, truncate
 from ..arithmetic.types import Array, Constant, Polynomial, Ring
 from ..local.exponents import families
@@ -201,7 +202,7 @@ def riccati_from_form(op: Op, form: Polynomial, point: Constant) -> Polynomial |
             least = min(prec, 2 * (_SLACK - key[2] + key[3]) + key[3] + 2)
             image = partial(_image, wider, form, point, least)
             if rows := lift(field, image, partial(_accept, wider, m, [])):
-                return riccati_ring(wider)([row / rows[-1] for row in rows])
+                return riccati_ring(wider)([fraction(row, rows[-1]) for row in rows])
         if prec > 200 and prec > 5 * degree_bound(op, m) + 4 * _SLACK:
             return None
         prec *= 2

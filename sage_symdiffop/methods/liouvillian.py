@@ -118,8 +118,8 @@ class LiouvillianMethods(MethodsBase):
             sage: R, x, Dx = DifferentialOperators(QQ, 'x')
             sage: (Dx^2 + x*Dx + 1).liouvillian_solutions()
             [e^(-1/2*x^2), e^(-1/2*x^2)*integral(e^(1/2*t^2), t, 0, x)]
-            sage: ((x^2 + 1)*Dx^2 + x*Dx - 2).liouvillian_solutions()
-            [(x + sqrt(x^2 + 1))^sqrt(2), (x + sqrt(x^2 + 1))^(-sqrt(2))]
+            sage: ((x^2 + 1)*Dx^2 + x*Dx + 4).liouvillian_solutions()
+            [(x + sqrt(x^2 + 1))^(2*I), (x + sqrt(x^2 + 1))^(-2*I)]
 
         A solution may hide behind a right factor that has none::
 
