@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, SR
 
 from .cases import Case, operator
 from .checks import check_factorization, check_solution, check_symmetric_power, require
@@ -52,6 +52,14 @@ def _split(L: Any) -> Any:
     return L.right_factor() if len(L.eigenring()) > 1 else None
 
 
+def _written_out(L: Any) -> list[Any]:
+    """Formulas are worked out on demand; Maxima's time includes them, so ours has to."""
+    solutions = L.liouvillian_solutions()
+    for y in solutions:
+        SR(y)
+    return solutions
+
+
 CALLS: dict[str, Callable[..., Any]] = {
     "power": lambda m, L: L.symmetric_power(m),
     "factor": lambda m, L: L.factor(),
@@ -59,7 +67,7 @@ CALLS: dict[str, Callable[..., Any]] = {
     "exponential": lambda m, L: L.exponential_solutions(),
     "lclm": lambda m, L, M: L.lclm(M),
     "eigenring": lambda m, L: _split(L),
-    "liouvillian": lambda m, L: L.liouvillian_solutions(),
+    "liouvillian": lambda m, L: _written_out(L),
 }
 
 
