@@ -178,10 +178,11 @@ def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
     K = f.base_ring()
     if f.degree() <= 1:
         return [(f.monic(), 1)] if f.degree() == 1 else []
-    if K is QQ or not is_number_field(K):
-        found = [(g.monic(), int(e)) for g, e in f.factor()]
-        if K is not QQ:
-            return found
+    if not is_number_field(K):
+        return [(g.monic(), int(e)) for g, e in f.factor()]
+    if K is QQ:
+        factors, powers = pari.Polrev(f.numerator().list()).factor()
+        found = [(f.parent()([*map(ZZ, g.Vecrev())]).monic(), int(e)) for g, e in zip(factors, powers)]
     else:
         # Given a polynomial rather than a field, PARI does not factor the discriminant.
         factors, powers = pari.nffactor(_modulus(K), _to_pari(f))
@@ -200,6 +201,8 @@ def roots(f: Polynomial) -> list[Constant]:
         sage: roots((t^2 - 2)*(2*t - 1)^2)
         [1/2]
     """
+    if f.base_ring() is QQ and f.degree() > 1:
+        return sorted(map(QQ, pari("f -> nfroots(, f)")(_to_pari(f))), reverse=True)
     return [-g[0] for g, _ in factor(f) if g.degree() == 1]
 
 

@@ -207,7 +207,7 @@ def kernel(A: Array, p: int) -> Array:
         [[5, 1, 0], [3, 0, 1]]
     """
     rows, pivots = echelon(A, p)
-    free = np.setdiff1d(np.arange(rows.shape[1]), pivots)
+    free = sorted(set(range(rows.shape[1])) - set(pivots))
     basis = np.zeros((len(free), rows.shape[1]), dtype=np.int64)
     basis[np.arange(len(free)), free] = 1
     basis[:, list(pivots)] = -rows[:, free].T % p

@@ -11,16 +11,16 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from sage.all import QQ
+from sage.all import QQ, pari
 
 from .fields import is_number_field
 from .lifting import first_image
-from .modular import BadPrime, Reduction, polynomial_ring
+from .modular import BadPrime, Reduction
 from .types import Polynomial, RationalFunction, Ring
 
 _QQX = QQ["x"]
 # From these degrees on, a test modulo a prime, or the change of representation, pays for itself.
-_TEST_FROM_DEGREE = 40
+_TEST_FROM_DEGREE = 150
 _SPLIT_FROM_DEGREE = 4
 
 
@@ -46,10 +46,11 @@ def gcd(a: Polynomial, b: Polynomial) -> Polynomial:
         return a.parent().one()
 
     def are_coprime(reduction: Reduction) -> bool:
-        f, g = (polynomial_ring(reduction.p)(reduction.polynomial(h).tolist()) for h in (a, b))
-        if f.degree() < a.degree():
+        f, g = (reduction.polynomial(h).tolist() for h in (a, b))
+        if not f[-1]:
             raise BadPrime(f"{reduction.p} divides the leading coefficient")
-        return f.gcd(g).degree() == 0
+        one = pari.Mod(1, reduction.p)
+        return (pari.Polrev(f) * one).gcd(pari.Polrev(g) * one).poldegree() == 0
 
     worthwhile = least >= (_TEST_FROM_DEGREE if K is QQ else _SPLIT_FROM_DEGREE)
     if worthwhile and _is_plain(K) and first_image(K, are_coprime):

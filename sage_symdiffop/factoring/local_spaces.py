@@ -113,7 +113,7 @@ class LocalSpace:
 
 def _space(op: Op, place: Place, family: Family) -> LocalSpace:
     if len(family.offsets) == 1:
-        return LocalSpace(op, place, family, [[family.field.one()]])
+        return LocalSpace(op, place, family, [[QQ.one()]])
     solutions = formal_solutions(family, max(family.offsets) + 1)
     top = max(len(c) for terms in solutions for c in terms)
     leading = [[c[-1] if len(c) == top else 0 for c in terms] for terms in solutions]

@@ -99,6 +99,9 @@ def _any_factor(op: Op) -> Verdict:
         {n - d: possible_orders(sides[1])[n - d] for d in orders},
     ]
     space = smallest_space(op)
+    # A factor that needs new constants comes more cheaply from the eigenring, if there is one.
+    if space.place.degree * space.family.conjugates > 1 and len(eigenring(op)) > 1:
+        return Verdict(_algebra(op).factor)
     spaces = [space, space.dual()]
     if len(space.first_terms) > 1:
         divisor = _search([s.first() for s in spaces], bounds, False, op.degree() + n)

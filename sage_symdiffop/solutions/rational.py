@@ -15,7 +15,8 @@ from sage.all import ZZ, matrix
 from ..arithmetic import fields
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
-from ..local.indicial import falling_factorial, indicial, integer_exponents, split_valuation
+from ..local.indicial import indicial, integer_exponents, split_valuation
+from ..local.newton import euler_form
 from ..local.places import Place, places
 
 Solution = tuple[RationalFunction, tuple[Constant, ...]]
@@ -29,14 +30,10 @@ def _polynomial_space(op: Op, sides: Sequence[Polynomial]) -> list[Solution]:
     top = max([-1, *free, *(b.degree() - rise for b in sides if b)])
     if top < 0 and not sides:
         return []
-    # op(x^k) is the sum of parts[s](k) * x^(k + rise - s).
-    parts: dict[int, Polynomial] = {}
-    ring = K["T"]
-    for i, a in enumerate(op.coeffs):
-        factorial = ring(falling_factorial(i))
-        for j, c in a.dict().items():
-            parts[rise - j + i] = parts.get(rise - j + i, 0) + c * factorial
-    lead = parts.pop(0)
+    # op(x^k) is the sum of parts[s](-k) * x^(k + rise - s).
+    ring, form = K["T"], euler_form(op, infinity)
+    steps = sorted({s for b in form for s in b.exponents() if s <= top + rise} - {0})
+    lead, parts = ring([b[0] for b in form]), {s: ring([b[s] for b in form]) for s in steps}
     size = max([top + rise, *(b.degree() for b in sides)]) + 1
     conditions, candidates = [], []
     for start, side in [*((k, op.ring.zero()) for k in free), *((None, b) for b in sides)]:
@@ -45,12 +42,12 @@ def _polynomial_space(op: Op, sides: Sequence[Polynomial]) -> list[Solution]:
         for k in range(top if start is None else start, -1, -1):
             if k != start and (k in free or not residual[k + rise]):
                 continue
-            c = y[k] = K.one() if k == start else -residual[k + rise] / lead(ZZ(k))
+            c = y[k] = K.one() if k == start else -residual[k + rise] / lead(ZZ(-k))
             if k != start:
                 residual[k + rise] = K.zero()
             for s, Q in parts.items():
                 if s <= k + rise:
-                    residual[k + rise - s] += Q(ZZ(k)) * c
+                    residual[k + rise - s] += Q(ZZ(-k)) * c
         conditions.append(residual)
         candidates.append(op.ring(y))
     columns = [column for column in zip(*conditions) if any(column)]
@@ -100,7 +97,7 @@ def parametric_solutions(op: Op, sides: Sequence[Any]) -> list[Solution]:
     poles = clear_denominators(ring, sides)[1]
     finite = places(primitive)[:-1]
     others = [Place(ring, f) for f, _ in fields.factor(poles)]
-    top, bottom = ring.one(), ring.one()
+    top, bottom, zeros = ring.one(), ring.one(), 0
     for place in dict.fromkeys(finite + others):
         p, bounds = place.polynomial, integer_exponents(primitive, place)[:1]
         if any(sides):
@@ -108,11 +105,14 @@ def parametric_solutions(op: Op, sides: Sequence[Any]) -> list[Solution]:
         if not bounds and not sides:
             return []
         valuation = min(bounds, default=0)
+        zeros += valuation * place.degree
         # A forced zero at 0 lowers the degree at no cost; the others are left to be found.
         if valuation < 0:
             bottom *= p**-valuation
         elif p.is_gen():
             top *= p**valuation
+    if not sides and all(e + zeros > 0 for e in integer_exponents(primitive, Place(ring, None))):
+        return []
     multiplier = top / bottom
     if multiplier != 1:
         moved = primitive.twist(-multiplier.derivative() / multiplier)
