@@ -1,11 +1,15 @@
 """Factorizations, against planted factors and the criterion of Beukers and Heckman."""
 
+from itertools import islice
+
 import pytest
 from helpers import VAN_HOEIJ, Dx, R, hypergeometric, seeded, x
 from sage.all import (
+    AA,
     QQ,
     ZZ,
     NumberField,
+    QQbar,
     QuadraticField,
     QuaternionAlgebra,
     dumps,
@@ -16,6 +20,7 @@ from sage.all import (
 )
 
 from sage_symdiffop import DifferentialOperatorRing, DifferentialOperators
+from sage_symdiffop.arithmetic.modular import reductions
 from sage_symdiffop.constructions import cyclic_vector
 from sage_symdiffop.factoring import splitting
 from sage_symdiffop.factoring.local_spaces import LocalSpace, _whole_space
@@ -162,3 +167,24 @@ def test_users_rings():
     F = (Dx**2 + 1).factor()
     assert loads(dumps(F)).value() == Dx**2 + 1 and loads(dumps(F)).reasons() == F.reasons()
     assert orders(R(x)) == [] and not R(x).is_irreducible()
+
+
+def test_algebraically_closed_constants_are_kept_whole():
+    D = DifferentialOperatorRing(QQbar["x"]).gen()
+    assert not (D**2 + 1).is_irreducible(absolute=False)
+    assert len((D**2 + 1).exponential_solutions(absolute=False)) == 2
+    with pytest.raises(NotImplementedError, match="AA"):
+        (DifferentialOperatorRing(AA["x"]).gen() ** 2 - 2).factor(absolute=False)
+
+
+@pytest.mark.parametrize("c", [1, -2])
+def test_matrices_over_a_quadratic_field_as_eigenring(c):
+    L = ((Dx**2 + c) ** 3).gauge_transform(Dx**3 + x**2 * Dx + x**3 + 2)
+    assert orders(L, False) == [2, 2, 2] and len(L.exponential_solutions()) == 6
+
+
+def test_unlucky_first_primes():
+    N = prod(ZZ(r.p) for r in islice(reductions(QQ), 12))
+    assert Dx.homomorphisms(x * Dx**2 - (x + N) * Dx + 1) == [x + N]
+    assert orders(heun(1) * heun(1 + N)) == [2, 2]
+    assert orders((Dx**2 - x) * (Dx**2 - x - N)) == [2, 2]

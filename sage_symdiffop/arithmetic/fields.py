@@ -28,7 +28,6 @@ from sage.all import (
     ComplexField,
     ComplexIntervalField,
     I,
-    NumberField,
     QQbar,
     QuadraticField,
     exp,
@@ -44,7 +43,7 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
 from sage.structure.element import Matrix, Vector
 
-from .root_of import complex_roots, root_of
+from .root_of import complex_roots, embedded_field, root_of
 from .types import Constant, Field, Polynomial
 
 _QQT = QQ["t"]
@@ -182,7 +181,9 @@ def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
         return [(g.monic(), int(e)) for g, e in f.factor()]
     if K is QQ:
         factors, powers = pari.Polrev(f.numerator().list()).factor()
-        found = [(f.parent()([*map(ZZ, g.Vecrev())]).monic(), int(e)) for g, e in zip(factors, powers)]
+        found = [
+            (f.parent()([*map(ZZ, g.Vecrev())]).monic(), int(e)) for g, e in zip(factors, powers)
+        ]
     else:
         # Given a polynomial rather than a field, PARI does not factor the discriminant.
         factors, powers = pari.nffactor(_modulus(K), _to_pari(f))
@@ -269,7 +270,7 @@ def _root_field(g: Polynomial, wanted: Callable[[Polynomial, Any], bool]) -> tup
         old = _QQT.gen() / scale
         reduced = g(old).monic()
     z = next(z for z in complex_roots(reduced) if wanted(old, z))
-    K = NumberField(reduced, "alpha", embedding=z, check=False)
+    K = embedded_field(reduced, "alpha", z)
     return K, K(old)
 
 
@@ -374,7 +375,7 @@ def conjugate_embeddings(F: Field, K: Field) -> list[Any]:
         if F.degree() == 2:
             found.append(F.hom([-g[1] - F.gen()], check=False))
         else:
-            conjugate = NumberField(g, F.variable_name(), embedding=z, check=False)
+            conjugate = embedded_field(g, F.variable_name(), z)
             found.append(F.hom([conjugate.gen()], check=False))
     return found
 

@@ -7,6 +7,7 @@ Nothing here is trusted: a reconstruction is a candidate, and the caller's exact
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -132,18 +133,18 @@ def first_image(K: Field, image: Callable[[Reduction], Any], skip: int = 0) -> A
         sage: first_image(QQ, lambda r: r.constant(1 / 8388593) and r.p)
         8388587
     """
-    for index, reduction in enumerate(reductions(K)):
-        if index >= skip:
-            try:
-                return image(reduction)
-            except BadPrime:
-                continue
+    for reduction in islice(reductions(K), skip, None):
+        try:
+            return image(reduction)
+        except BadPrime:
+            continue
 
 
 def lift(
     K: Field,
     image: Callable[[Reduction], tuple[Any, Any]],
     accept: Callable[[Any, list[Constant]], Any],
+    skip: int = 0,
 ) -> Any:
     """
     Return the first result of ``accept`` other than ``None``, on constants lifted from images.
@@ -155,6 +156,7 @@ def lift(
       raises :class:`~.modular.BadPrime`; the key describes the shape of the list, and is larger at
       an unlucky prime; picklable, if an executor is to run it
     - ``accept`` -- maps a key and a list of constants to the result, or to ``None`` for more primes
+    - ``skip`` -- how many primes to leave out; a new attempt must not meet the same unlucky ones
 
     EXAMPLES::
 
@@ -168,7 +170,7 @@ def lift(
     used: list[Reduction] = []
     images: list[Array] = []
     hardest = [0, 0]
-    results = ordered_map(partial(_attempt, image), reductions(K))
+    results = ordered_map(partial(_attempt, image), islice(reductions(K), skip, None))
     with closing(results), Progress("lifting", "primes") as progress:
         for reduction, result in results:
             progress.update()

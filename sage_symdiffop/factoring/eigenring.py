@@ -84,26 +84,40 @@ def _quaternion_zero_divisor(basis: list[Matrix], central: Matrix) -> Matrix | N
 
 class Eigenring:
     """
-    The eigenring of ``op``, of dimension more than one, sorted into one of three cases.
+    The eigenring of ``op``, of dimension more than one.
 
-    ``factor`` is a proper right factor. If it needs new constants, the algebra is simple; it is
-    proved to be a division algebra if ``is_division``.
+    It ``has_zero_divisor``, or it is simple; then it may be proved that it ``is_division``.
 
     EXAMPLES::
 
         sage: from sage_symdiffop.arithmetic.ore import Op
         sage: from sage_symdiffop.factoring.eigenring import Eigenring
         sage: algebra = Eigenring(Op(QQ['x'], [-2, 0, 1]))
-        sage: algebra.factor, algebra.is_division
-        ((1)*D + (-sqrt2), True)
+        sage: algebra.has_zero_divisor, algebra.is_division
+        (False, True)
     """
 
     def __init__(self, op: Op) -> None:
         operators = eigenring(op)
         basis = [endomorphism_matrix(op, r) for r in operators]
-        element, singular, self.is_division = self._choose(basis)
-        r: Any = sum(c * r for c, r in zip(_coordinates(element, basis), operators) if c)
-        self.factor = op.gcrd(r if singular else r - fields.extend(element.minpoly())[1])
+        self._matrix, self.has_zero_divisor, self.is_division = self._choose(basis)
+        weights = _coordinates(self._matrix, basis)
+        self._op = op
+        self._element: Any = sum(c * r for c, r in zip(weights, operators) if c)
+
+    def factor(self) -> Op:
+        """
+        Return a proper right factor; it has new constants unless a zero divisor was found.
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop.arithmetic.ore import Op
+            sage: from sage_symdiffop.factoring.eigenring import Eigenring
+            sage: Eigenring(Op(QQ['x'], [-2, 0, 1])).factor()
+            (1)*D + (-sqrt2)
+        """
+        value = 0 if self.has_zero_divisor else fields.extend(self._matrix.minpoly())[1]
+        return self._op.gcrd(self._element - value)
 
     @staticmethod
     def _choose(basis: list[Matrix]) -> tuple[Matrix, bool, bool]:

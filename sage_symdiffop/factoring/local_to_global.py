@@ -90,7 +90,7 @@ def _image(space: LocalSpace, order: int, degree: int, excess: int, reduction: R
     return (-divisor.order, -divisor.coeffs[-1].degree(), -degree, -euler_degree), values
 
 
-def _lift_factor(space: LocalSpace, order: int, degree: int, excess: int, key: Any) -> Op | None:
+def _lift_factor(space: LocalSpace, order: int, degree: int, attempt: int, key: Any) -> Op | None:
     op = space.op.over(space.family.field)
     if len(space.first_terms) == 1 and (1 - key[0]) * (2 - key[3]) < (order + 1) * (degree + 2):
         order, degree = -key[0], int(-key[3])
@@ -101,7 +101,7 @@ def _lift_factor(space: LocalSpace, order: int, degree: int, excess: int, key: A
         divisor = unflatten(op.ring, -key[0], values).descend(space.op.field)
         return None if space.op % divisor else [divisor]
 
-    found = lift(op.field, partial(_image, space, order, degree, excess), accept)
+    found = lift(op.field, partial(_image, space, order, degree, 2**attempt), accept, attempt)
     return found[0] if found else None
 
 
@@ -124,13 +124,12 @@ def factor_through(space: LocalSpace, order: int, degree: int, decide: bool) -> 
     """
     order, degree = int(order), int(degree)
     for attempt in count():
-        excess = 2**attempt
         logger.info("relations of order %d and degree %d at %s", order, degree, space.place)
-        image = partial(_image, space, order, degree, excess)
+        image = partial(_image, space, order, degree, 2**attempt)
         key = first_image(space.family.field, image, skip=attempt)[0]
         if key == _NO_RELATION:
             break
-        if key != _NO_FACTOR and (divisor := _lift_factor(space, order, degree, excess, key)):
+        if key != _NO_FACTOR and (divisor := _lift_factor(space, order, degree, attempt, key)):
             return divisor
         if not decide:
             break

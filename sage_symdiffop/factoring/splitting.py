@@ -101,7 +101,7 @@ def _any_factor(op: Op) -> Verdict:
     space = smallest_space(op)
     # A factor that needs new constants comes more cheaply from the eigenring, if there is one.
     if space.place.degree * space.family.conjugates > 1 and len(eigenring(op)) > 1:
-        return Verdict(_algebra(op).factor)
+        return Verdict(_by_eigenring(op)[0])
     spaces = [space, space.dual()]
     if len(space.first_terms) > 1:
         divisor = _search([s.first() for s in spaces], bounds, False, op.degree() + n)
@@ -111,7 +111,7 @@ def _any_factor(op: Op) -> Verdict:
         if divisor is not None:
             return Verdict(divisor)
         if len(eigenring(op)) > 1:
-            return Verdict(_algebra(op).factor)
+            return Verdict(_by_eigenring(op)[0])
     divisor = _search(spaces, bounds, True)
     if divisor is not None:
         return Verdict(divisor)
@@ -124,11 +124,19 @@ def _any_factor(op: Op) -> Verdict:
     )
 
 
-def _algebra(op: Op) -> Eigenring:
-    if "algebra" not in op.cache:
+def _by_eigenring(op: Op) -> tuple[Op, bool]:
+    """Return a right factor from a nontrivial eigenring, and whether that is a division algebra."""
+    if "by_eigenring" not in op.cache:
         logger.info("splitting an eigenring of dimension %d", len(eigenring(op)))
-        op.cache["algebra"] = Eigenring(op)
-    return op.cache["algebra"]
+        algebra, found = Eigenring(op), None
+        if not algebra.has_zero_divisor and not algebra.is_division:
+            # A matrix algebra kills each vector of a space smaller than itself with some element.
+            orders = possible_orders(op)
+            bounds = max(orders), max(orders.values())
+            tries = (factor_through(space.first(), *bounds, True) for space in rational_spaces(op))
+            found = next(filter(None, tries), None)
+        op.cache["by_eigenring"] = found or algebra.factor(), algebra.is_division
+    return op.cache["by_eigenring"]
 
 
 def norm(op: Op, K: Field) -> Op:
@@ -162,7 +170,7 @@ def _descend(op: Op, divisor: Op) -> Verdict:
     """Given a right factor with new constants, find one without, or prove that there is none."""
     K = op.field
     if len(eigenring(op)) > 1:
-        divisor = _algebra(op).factor
+        divisor = _by_eigenring(op)[0]
         if divisor.field is K:
             return Verdict(divisor)
     simple = divisor
@@ -174,15 +182,8 @@ def _descend(op: Op, divisor: Op) -> Verdict:
         if closure.order < op.order:
             return Verdict(closure)
     # The conjugates of an irreducible factor span everything: op is completely reducible.
-    if _algebra(op).is_division:
-        return Verdict(
-            divisor, "it is completely reducible and its eigenring is a division algebra"
-        )
-    orders = possible_orders(op)
-    for space in rational_spaces(op):
-        if found := factor_through(space.first(), max(orders), max(orders.values()), True):
-            return Verdict(found)
-    return Verdict(divisor)
+    reason = "it is completely reducible and its eigenring is a division algebra"
+    return Verdict(divisor, reason if _by_eigenring(op)[1] else None)
 
 
 def split(op: Op) -> Verdict:

@@ -77,6 +77,14 @@ class MethodsBase:
             self.__dict__["_twin"] = as_operator(self)
         return self.__dict__["_twin"]
 
+    def _absolute(self, absolute: Any) -> bool:
+        """Return whether new constants are allowed; ``QQbar`` and ``AA`` have them already."""
+        if absolute or self._over_number_field() is None:
+            return bool(absolute)
+        if self.parent()._polynomials.base_ring() is AA:
+            raise NotImplementedError("absolute=False needs a number field, not all of AA")
+        return True
+
     def _wrap(self, op: Op) -> Any:
         """Return ``op`` for the user, in this operator's ring if its coefficients fit there."""
         ring = self.parent()

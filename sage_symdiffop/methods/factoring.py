@@ -86,7 +86,7 @@ class FactoringMethods(MethodsBase):
         """
         this = self.parent().over_fractions()(self)
         with running_on(executor):
-            found = factor.explained_factors(self._op("factor"), bool(absolute))
+            found = factor.explained_factors(self._op("factor"), self._absolute(absolute))
         factors = [this._wrap(f) for f, _ in found]
         unit = this.parent()(this.leading_coefficient())
         unit = factors[0].parent()(unit) if factors else unit
@@ -104,7 +104,7 @@ class FactoringMethods(MethodsBase):
             (Dx - x, None)
         """
         with running_on(executor):
-            found = factor.right_factor(self._op("right_factor"), bool(absolute))
+            found = factor.right_factor(self._op("right_factor"), self._absolute(absolute))
         return None if found is None else self._wrap(found)
 
     def is_irreducible(self, absolute: bool = True, executor: Executor | None = None) -> bool:
@@ -119,7 +119,7 @@ class FactoringMethods(MethodsBase):
             (False, True)
         """
         with running_on(executor):
-            return factor.is_irreducible(self._op("is_irreducible"), bool(absolute))
+            return factor.is_irreducible(self._op("is_irreducible"), self._absolute(absolute))
 
     def is_completely_reducible(
         self, absolute: bool = True, executor: Executor | None = None
@@ -153,7 +153,9 @@ class FactoringMethods(MethodsBase):
             [Dx, Dx^2 - x]
         """
         with running_on(executor):
-            found = semisimple.lclm_decomposition(self._op("lclm_decomposition"), bool(absolute))
+            found = semisimple.lclm_decomposition(
+                self._op("lclm_decomposition"), self._absolute(absolute)
+            )
         return list(map(self._wrap, found))
 
     def loewy_decomposition(self, executor: Executor | None = None) -> list[Any]:

@@ -107,7 +107,9 @@ class SolutionMethods(MethodsBase):
             [e^(I*x), e^(-I*x)]
         """
         with running_on(executor):
-            classes = exponential_classes(self._op("exponential_solutions"), bool(absolute))
+            classes = exponential_classes(
+                self._op("exponential_solutions"), self._absolute(absolute)
+            )
         return [
             Hyperexponential(u, r, self._export(u + r.derivative() / r))
             for _, u, basis in classes

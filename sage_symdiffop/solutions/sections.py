@@ -66,10 +66,11 @@ def lift_space(
 
     surplus = 8
     while True:
+        image = partial(_image, candidates, surplus)
         try:
-            return lift(ring.base_ring(), partial(_image, candidates, surplus), accept)
+            return lift(ring.base_ring(), image, accept, skip=surplus - 8)
         except _TooFewTerms:
-            surplus, refused[0] = 4 * surplus, None
+            surplus, refused[0] = 2 * surplus, None
 
 
 def polynomial_combinations(expansions: Array, degree: int, p: int) -> Array:
