@@ -117,7 +117,7 @@ def test_action_on_series_and_expressions():
 
 def test_latex():
     assert latex((2 * Dx - 1 / x).factor()).replace(" ", "") == (
-        r"\left(2\right)\cdot\left(D_{x}-\frac{1}{2x}\right)"
+        r"2\cdot\left(D_{x}-\frac{1}{2x}\right)"
     )
     assert latex((x - 1) * Dx**2 - Dx - 1 / x).replace(" ", "") == (
         r"\left(x-1\right)D_{x}^{2}-D_{x}-\frac{1}{x}"

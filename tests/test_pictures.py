@@ -1,7 +1,7 @@
 """What the pictures show, and that they render."""
 
 from helpers import Dx, x
-from sage.all import Infinity
+from sage.all import Infinity, latex
 
 
 def labelled(picture):
@@ -34,3 +34,12 @@ def test_singularities(tmp_path):
     assert not labelled(Dx.plot_singularities())
     picture.save(str(tmp_path / "points.svg"))
     assert "mine" in (tmp_path / "points.svg").read_text()
+
+
+def test_typesetting():
+    assert latex(Dx - 1 / (2 * x - 1)) == r"D_{x} - \frac{1}{2 x - 1}"
+    assert (
+        latex((x * Dx**2 + Dx).factor()) == r"x \cdot \left(D_{x} + \frac{1}{x}\right) \cdot D_{x}"
+    )
+    assert r"= 0,\ \alpha \approx" in latex((Dx**3 - 2).factor())
+    assert latex((Dx**2 - x).newton_polygon(Infinity)[0]).endswith(r"\colon\ T^{2} - 1")

@@ -61,7 +61,7 @@ class _Algebra:
     def invert(self, a: Array) -> Array:
         """The inverse of a series that starts with 1."""
         result = a[:1]
-        for _ in range(self.prec.bit_length()):
+        for _ in range(int(self.prec).bit_length()):
             error = -self.multiply(a, result)
             error[0, 0] += 2
             result = self.multiply(result, error % self.p)

@@ -10,7 +10,7 @@ behave like `\exp(\int \lambda z^{-s-1})`, for the roots `\lambda` of the edge's
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sage.all import QQ
+from sage.all import QQ, latex
 
 from ..arithmetic import fields
 from ..arithmetic.ore import Op
@@ -33,6 +33,9 @@ class Edge(NamedTuple):
 
     slope: Constant
     polynomial: Polynomial
+
+    def _latex_(self) -> str:
+        return rf"\text{{slope }} {latex(self.slope)} \colon\ {latex(self.polynomial)}"
 
 
 def remove_valuation(coeffs: Sequence[Polynomial]) -> list[Polynomial]:

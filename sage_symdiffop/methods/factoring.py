@@ -7,9 +7,11 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import Any
 
-from sage.all import Factorization, latex
+from sage.all import ComplexField, Factorization, latex
 
+from ..arithmetic import fields
 from ..arithmetic.parallel import running_on
+from ..arithmetic.user_fields import user_field
 from ..factoring import equivalence, factor, semisimple
 from .base import MethodsBase
 
@@ -33,8 +35,18 @@ class OperatorFactorization(Factorization):
         self._reasons = reasons
 
     def _latex_(self) -> str:
-        parts = [f for f, _ in self] if self.unit() == 1 else [self.unit(), *(f for f, _ in self)]
-        return r" \cdot ".join(rf"\left({latex(f)}\right)" for f in parts) or "1"
+        parts = [self.unit()] * (self.unit() != 1 or not len(self)) + [f for f, _ in self]
+        text = r" \cdot ".join(
+            rf"\left({latex(f)}\right)" if " " in str(f) and len(parts) > 1 else str(latex(f))
+            for f in parts
+        )
+        K = fields.constant_field(parts[-1].leading_coefficient())
+        # Say what a generator of our own making stands for.
+        if fields.is_number_field(K) and str(K.gen()) == "alpha" and user_field(K).internal is K:
+            alpha = K.gen()
+            f, value = K.polynomial().change_variable_name("alpha"), ComplexField(24)(alpha)
+            text += rf",\quad {latex(f)} = 0,\ \alpha \approx {latex(value)}"
+        return text
 
     def reasons(self) -> list[str]:
         """

@@ -132,7 +132,7 @@ class DifferentialModule(ModuleConstructions, ModuleStructure, Parent):
         return (module, parametric) if derivatives else module
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return DifferentialModule._from, (self._system, self._coordinates)
+        return DifferentialModule, (self.matrices(),)
 
     def _field_name(self) -> str:
         K, variables = self.constant_field(), ", ".join(self._coordinates.names)
