@@ -9,7 +9,7 @@ from collections.abc import Callable
 from itertools import count
 from typing import Any
 
-from sage.all import GF, QQ, SR, ComplexField, PolynomialRing, lcm, next_prime
+from sage.all import GF, QQ, SR, ComplexField, PolynomialRing, factorial, lcm, next_prime
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.integration.integral import definite_integral
 
@@ -57,35 +57,24 @@ def check_factorization(L: Any, factorization: Any) -> list[int]:
     return sorted(int(f.order()) for f in factors)
 
 
-def check_riccati(L: Any, P: Any) -> None:
+def _riccati_numerator(operator: list[Any], polynomial: list[Any]) -> tuple[Any, Any]:
     """
-    Check that each root u of ``P`` in K(x)[u] is y'/y for a solution y of ``L``.
+    Return the numerator of L(y)/y where y'/y = u is a root of P, and P, both in K[u, x].
 
-    On the curve P = 0 we have u' = -P_x/P_u. So y^(k)/y is N_k/P_u^e_k for a polynomial N_k, and
-    P has to divide the numerator of L(y)/y.
+    On the curve P = 0 we have u' = -P_x/P_u, so y^(k)/y is N_k/P_u^e_k for a polynomial N_k.
     """
-    require(P.is_monic() and P.degree() > 0, "the Riccati polynomial is not monic")
-    fractions = P.base_ring()
-    plane = PolynomialRing(fractions.base_ring(), ["u", "x"])
+    plane = PolynomialRing(polynomial[0].base_ring(), ["u", "x"])
     u, x = plane.gens()
 
     def lifted(polynomials: list[Any]) -> Any:
         return plane({(i, j): c for i, f in enumerate(polynomials) for j, c in f.dict().items()})
 
-    coefficients = cleared(P.list())
-    # A squarefree fibre of full degree shows that P_u vanishes on no component of the curve.
-    fibres = (fractions.ring()([c(t) for c in coefficients]) for t in range(101, 121))
-    require(
-        any(f.degree() == P.degree() and f.is_squarefree() for f in fibres),
-        "the Riccati polynomial has a repeated factor",
-    )
-    curve = lifted(coefficients)
+    curve, a = lifted(polynomial), [lifted([c]) for c in operator]
     Px, Pu = curve.derivative(x), curve.derivative(u)
 
     def along(f: Any) -> Any:
         return f.derivative(x) * Pu - f.derivative(u) * Px
 
-    a = [lifted([c]) for c in cleared([fractions(c) for c in L.list()])]
     N, e, total = u, 0, a[0] + a[1] * u
     for coefficient in a[2:]:
         if e == 0:
@@ -94,6 +83,35 @@ def check_riccati(L: Any, P: Any) -> None:
             N, step = (along(N) + u * N * Pu) * Pu - e * N * along(Pu), 2
         e += step
         total = total * Pu**step + coefficient * N
+    return total, curve
+
+
+def check_riccati(L: Any, P: Any, largest: int = 150) -> None:
+    """
+    Check that each root u of ``P`` in K(x)[u] is y'/y for a solution y of ``L``.
+
+    P has to divide the numerator of L(y)/y. If the product of its degrees in u and x is above
+    ``largest``, that division is made, still exactly, at a random x of 48 bits.
+    """
+    require(P.is_monic() and P.degree() > 0, "the Riccati polynomial is not monic")
+    fractions = P.base_ring()
+    ring, point = fractions.ring(), random.Random(0).getrandbits(48)
+    operator, polynomial = cleared([fractions(c) for c in L.list()]), cleared(P.list())
+    # A squarefree fibre of full degree shows that P_u vanishes on no component of the curve.
+    fibre = ring([c(point) for c in polynomial])
+    require(fibre.degree() == P.degree() and fibre.is_squarefree(), "P has a repeated factor")
+    if P.degree() * max(c.degree() for c in polynomial) <= largest:
+        total, curve = _riccati_numerator(operator, polynomial)
+    else:
+        # The value at the point depends on the first Taylor coefficients only.
+        def jets(polynomials: list[Any]) -> list[Any]:
+            terms = range(L.order())
+            return [
+                ring([f.derivative(k)(point) / factorial(k) for k in terms]) for f in polynomials
+            ]
+
+        total, curve = _riccati_numerator(jets(operator), jets(polynomial))[0], fibre
+        total = total(ring.gen(), 0)
     require(total.quo_rem(curve)[1] == 0, "the polynomial fails the Riccati equation")
 
 

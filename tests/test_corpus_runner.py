@@ -43,14 +43,15 @@ def test_a_long_answer_comes_back():
     assert outcome.value == "7" * 10**6
 
 
-def test_the_riccati_check():
+@pytest.mark.parametrize("largest", [0, 100])
+def test_the_riccati_check(largest):
     # y = exp(sqrt(x)) has u^2 = 1/(4x).
     L, u = 4 * x * Dx**2 + 2 * Dx - 1, R.base_ring()["u"].gen()
     for multiple in L, (Dx - x) * L, (Dx**2 + 1 / x) * L:
-        checks.check_riccati(multiple, u**2 - 1 / (4 * x))
+        checks.check_riccati(multiple, u**2 - 1 / (4 * x), largest)
         for wrong in u**2 - 1 / (5 * x), (u**2 - 1 / (4 * x)) ** 2, u - x:
             with pytest.raises(WrongAnswer):
-                checks.check_riccati(multiple, wrong)
+                checks.check_riccati(multiple, wrong, largest)
 
 
 def test_the_factorization_check():
