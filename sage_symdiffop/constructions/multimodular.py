@@ -30,7 +30,7 @@ from sage.all import QQ, ZZ, pari
 from ..arithmetic.parallel import ordered_map, workers
 from ..arithmetic.pointwise import Grid
 from ..arithmetic.progress import Progress
-from ..arithmetic.residues import geometric, invert, power, product, reduce
+from ..arithmetic.residues import geometric, invert, one_thread, power, product, reduce
 from ..arithmetic.split_primes import Packed, Prime, SplitPrimes, clear_denominators, coordinates
 from ..arithmetic.types import Array, Polynomial, Ring
 from .domain import Coefficients
@@ -158,6 +158,7 @@ def _monomial(factors: Array, exponents: list[int], p: Array) -> Array:
     return result
 
 
+@one_thread()
 def _image(
     task: tuple[_Plan, int, list[Prime], list[Array], Array | None],
 ) -> tuple[list[Prime], Array, int]:
@@ -306,6 +307,7 @@ def _polynomial(ring: Ring, integers: list[int]) -> Polynomial:
     return sum(ring([*map(ZZ, integers[i::k])]) * c for i, c in enumerate(powers))
 
 
+@one_thread()
 def dependence_modular(vectors: Vectors, singular: Polynomial) -> Coefficients | None:
     r"""
     Return coprime `c_0, \dots, c_r` with `\sum c_k w_k = 0` and `r` least, or ``None`` if the
