@@ -15,6 +15,7 @@ from sage.all import QQ, ZZ, block_diagonal_matrix, identity_matrix, matrix
 
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Matrix, Polynomial, RationalFunction
+from ..factoring.first_order import exponential_classes
 from ..factoring.semisimple import lclm_decomposition, socle
 from ..local.places import ordinary_point
 from ..solutions.rational import particular_solution
@@ -32,13 +33,22 @@ def _annihilator(f: RationalFunction) -> Op:
     return Op.from_list(f.parent().ring(), [-f.derivative() / f, 1])
 
 
+def _parts(layer: Op) -> list[Op]:
+    """Independent monic irreducible right factors that span a completely reducible operator."""
+    if layer.order == 1:
+        return [layer]
+    # Conjugate lines come without factoring over their splitting field.
+    lines = [_annihilator(r).twist(c.u) for c in exponential_classes(layer) for r in c.basis]
+    parts = lines if len(lines) == layer.order else lclm_decomposition(layer, True)
+    return [part.monic() for part in parts]
+
+
 def _layers(op: Op) -> list[tuple[Op, list[Op]]]:
     """The monic Loewy factors from right to left, each with its irreducible right factors."""
     layers, op = [], op.monic()
     while op.order:
         layer = socle(op).monic()
-        parts = lclm_decomposition(layer, True) if layer.order > 1 else [layer]
-        layers.append((layer, [part.monic() for part in parts]))
+        layers.append((layer, _parts(layer)))
         op //= layer
     return layers
 

@@ -50,6 +50,20 @@ def value_at(M: Matrix, point: Constant) -> Matrix:
     return matrix(field, M.nrows(), M.ncols(), [f(field(point)) for f in M.list()])
 
 
+def wronskian(op: Op) -> RationalFunction:
+    """
+    Return the logarithmic derivative of the Wronskian.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.galois.fibers import wronskian
+        sage: wronskian(Op(QQ['x'], [0, 3, 1]))
+        -3
+    """
+    return -op.coeffs[-2] / op.coeffs[-1]
+
+
 def derivative_rows(r: Op, op: Op, size: int) -> Matrix:
     r"""
     Return the matrix from `(y, y', \dots)` to the first ``size`` derivatives of `r(y)`.

@@ -59,8 +59,8 @@ def _functors(source: Op, op: Op) -> list[str]:
     if source.order == 1 or local_orders(source) != local_orders(op):
         return []
     if (source.order, op.order) == (2, 3):
-        return [] if classify(op).kind == "SL3" else ["square"]
-    if source.order != op.order or (op.order <= 3 and classify(source).kind != classify(op).kind):
+        return [] if classify(op.primitive()).kind == "SL3" else ["square"]
+    if source.order != op.order or (op.order <= 3 and classify(source.primitive()).kind != classify(op.primitive()).kind):
         return []
     return ["same"] if op.order == 2 else ["same", "dual"]
 
