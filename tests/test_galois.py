@@ -28,7 +28,7 @@ from sage.all import (
 )
 from scipy.integrate import solve_ivp
 
-from sage_symdiffop import DifferentialOperators, examples
+from sage_symdiffop import DifferentialOperators, InhomogeneousSystem, examples
 
 theta = x * Dx
 airy = Dx**2 - x
@@ -73,7 +73,12 @@ def monodromy(L, G):
     for z in poles:
         radius = min([1, *(abs(z - w) for w in poles if w != z)]) / 2.5
         square = [z + radius * 1j**k for k in range(1, 6)]
-        detour = (start + z) / 2 + 0.37j
+        detour = max(
+            ((start + z) / 2 + 0.6 * 1j ** (k / 3 + 0.1) for k in range(12)),
+            key=lambda d, end=square[0]: min(
+                abs(d + s / 20 * (a - d) - w) for a in (start, end) for s in range(21) for w in poles
+            ),
+        )
         path, U = [start, detour, *square, detour, start], basis
         for a, b in zip(path, path[1:]):
             U = along(U, a, b)
@@ -174,6 +179,8 @@ def test_the_monodromy_check_rejects_another_group():
         ((Dx**3 - x).lclm((Dx**3 - x).adjoint().twist(1 / (2 * x))), "SL3 × μ2"),
         ((Dx**3 - x).lclm(Dx**3 - 2 * x), "SL3 × SL3"),
         (examples.quintic(), "Sp4"),
+        (hyper("1/3 2/3 1/4 3/4", "1 1 1/2"), "O4"),
+        (hyper("1/3 1/3 1/2 1/2", "1 1 1"), "SL4 × μ3"),
         (Dx**4 - x, "Sp4"),
         (Dx**4 + Dx - x, "SL4"),
         (Dx**5 - 2 * x * Dx - 1, "SO5"),
@@ -302,6 +309,19 @@ def test_torsion_on_an_elliptic_curve():
     assert exponential_of_radical(f - 71, x).galois_group().order() == 16
     assert exponential_of_radical(f - 70, x).galois_group().name() == "G_m . C2"
     assert exponential_of_radical(f - 71, x + 1).galois_group().name() == "G_m . C2"
+
+
+def test_a_lattice_that_complex_conjugation_moves():
+    # The lines are the conjugates of the product of the (t - w^j)^(2^j/7), where t^3 = x.
+    K = CyclotomicField(3)
+    _, z, _ = DifferentialOperators(K, "x")
+    w, t = K.gen(), matrix(z.parent().fraction_field(), [[0, 0, z], [1, 0, 0], [0, 1, 0]])
+    u = sum(QQ(2**j) / 7 * ~(t - w**j) for j in range(3)) * t / (3 * z)
+    A = u.transpose() + diagonal_matrix([0, 1, 2]) / (3 * z)
+    L = InhomogeneousSystem(A, [0, 0, 0]).equation()[0]
+    G = L.galois_group()
+    assert (G.name(), G.projective_order(), G.matrix_group().order()) == ("μ7 . C3", 21, 21)
+    assert all(defect(G.defining_ideal().gens(), g) < 1e-6 for g in monodromy(L, G))
 
 
 def test_algebraic_residues_and_user_fields():

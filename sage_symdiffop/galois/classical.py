@@ -26,13 +26,15 @@ from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Matrix, RationalFunction
 from ..constructions.cyclic import companion, cyclic_vector
 from ..factoring.factor import factor, is_irreducible
+from ..liouvillian.characters import possible_characters
 from ..liouvillian.classify import classify
-from ..liouvillian.criteria import local_orders, shows_logarithm
+from ..liouvillian.criteria import local_orders, rational_exponents, shows_logarithm
 from ..local.exponents import Family, families, is_regular_singular
 from ..local.formal import formal_solutions
 from ..local.places import places
+from ..solutions.powers import exterior_sections, symmetric_sections
 from .blocks import Block, Similitudes
-from .fibers import hom_system, in_one_field, stable_lines, wronskian
+from .fibers import derivative_rows, hom_system, in_one_field, stable_lines, value_at, wronskian
 
 logger = logging.getLogger(__name__)
 
@@ -63,6 +65,33 @@ class _Square:
             inclusion, v = in_one_field(self.inclusion, v)
             return u, matrix(constant_field(v), self.size, list(inclusion * v))
         return None
+
+
+def _has_few_characters(op: Op) -> bool:
+    """Whether the characters that the exponents allow can be listed over a small field."""
+    return len(local_orders(op)) <= 10 and all(
+        (local := rational_exponents(op, place))
+        and (place.degree <= 2 or all(e - local[0] in ZZ for e in local))
+        for place in places(op)
+    )
+
+
+def _form_by_sections(op: Op, sign: int, point: Constant) -> tuple[RationalFunction, Matrix] | None:
+    """The same as :meth:`_Square.form`, without the operator of the square."""
+    n = op.order
+    for u in possible_characters(op, 2):
+        twisted = op.twist(-u / 2)
+        for section in (symmetric_sections if sign > 0 else exterior_sections)(twisted, 2):
+            X = matrix(twisted.field, n, n)
+            for key, f in section.items():
+                X[tuple(i for i in range(n) for _ in range(key[i])) if sign > 0 else key] = f(point)
+            # Leibniz's rule leads from the twisted solutions back to the given ones.
+            step, rows = Op(twisted.ring, [0, 1]).twist(-u / 2), [Op(twisted.ring, [1])]
+            while len(rows) < n:
+                rows.append(step * rows[-1])
+            T = value_at(matrix([derivative_rows(r, twisted, 1)[0] for r in rows]), point)
+            return u, T * (X + sign * X.transpose()) * T.transpose()
+    return None
 
 
 def _unipotent_part(family: Family) -> tuple[int, int]:
@@ -122,7 +151,10 @@ def classical_block(start: int, op: Op, point: Constant) -> Block:
     squares = {sign: _Square(op, sign) for sign in (-1, 1)}
     block, needed = Block(start, n, [wronskian(op)]), [-1, 1]
     for sign in (-1, 1) if n % 2 == 0 else (1,):
-        if (signs is None or sign in signs) and (found := squares[sign].form(point)):
+        if signs is not None and sign not in signs:
+            continue
+        quick = signs is not None and _has_few_characters(op)
+        if found := _form_by_sections(op, sign, point) if quick else squares[sign].form(point):
             block, needed = Similitudes(start, found[1], [wronskian(op), found[0]]), [-sign]
             break
     if signs is not None or all(is_irreducible(squares[sign].cyclic[0]) for sign in needed):

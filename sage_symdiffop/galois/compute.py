@@ -33,12 +33,23 @@ def _annihilator(f: RationalFunction) -> Op:
     return Op.from_list(f.parent().ring(), [-f.derivative() / f, 1])
 
 
+def _lines(op: Op) -> list[Op]:
+    """Independent monic right factors of order 1 that span the hyperexponential solutions."""
+    return [_annihilator(r).twist(c.u) for c in exponential_classes(op) for r in c.basis]
+
+
+def _socle(op: Op) -> Op:
+    if op.order == 2 and len(lines := _lines(op)) == 1:
+        return lines[0]
+    return socle(op).monic() if op.order > 2 else op
+
+
 def _parts(layer: Op) -> list[Op]:
     """Independent monic irreducible right factors that span a completely reducible operator."""
     if layer.order == 1:
         return [layer]
     # Conjugate lines come without factoring over their splitting field.
-    lines = [_annihilator(r).twist(c.u) for c in exponential_classes(layer) for r in c.basis]
+    lines = _lines(layer)
     parts = lines if len(lines) == layer.order else lclm_decomposition(layer, True)
     return [part.monic() for part in parts]
 
@@ -47,8 +58,10 @@ def _layers(op: Op) -> list[tuple[Op, list[Op]]]:
     """The monic Loewy factors from right to left, each with its irreducible right factors."""
     layers, op = [], op.monic()
     while op.order:
-        layer = socle(op).monic()
+        layer = _socle(op)
         layers.append((layer, _parts(layer)))
+        if layer.order == op.order:
+            break
         op //= layer
     return layers
 

@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from itertools import accumulate, product
 from typing import NamedTuple
 
-from sage.all import block_diagonal_matrix, diagonal_matrix, identity_matrix, matrix, vector
+from sage.all import MatrixSpace, block_diagonal_matrix, diagonal_matrix, identity_matrix, matrix, vector
 
 from ..arithmetic.fields import constant_field
 from ..arithmetic.ore import Op
@@ -113,7 +113,7 @@ def two_layers(W: Op, lower: Sequence[Op], Q: Op, upper: Sequence[Op], point: Co
 
     INPUT:
 
-    - ``W``, ``Q`` -- monic, completely reducible operators
+    - ``W``, ``Q`` -- monic, completely reducible operators whose product is not
     - ``lower``, ``upper`` -- their decompositions into irreducible right factors
     - ``point`` -- ordinary for all of them
 
@@ -128,11 +128,18 @@ def two_layers(W: Op, lower: Sequence[Op], Q: Op, upper: Sequence[Op], point: Co
     """
     W, Q, *parts = in_one_field(W, Q, *lower, *upper)
     lower, upper = parts[: len(lower)], parts[len(lower) :]
-    m, n, op = W.order, W.order + Q.order, Q * W
+    m, n = W.order, W.order + Q.order
+    # The coordinates have order below n, so any operator of that order can stand for the product.
+    op = Op(W.ring, [0] * n + [1])
     below, above = _summation(lower), _summation(upper)
     # The derivative of order m of y holds W(y), the sum of the solutions of the upper parts.
     column = below.solve_right(identity_matrix(below.base_ring(), m)[:, -1])
-    origin, directions = _stable_coset(lower, upper, column * above[0, :], point)
+    if len(parts) == 2 and 1 in (m, n - m):
+        # Hom(Q, W) is irreducible, and the extension does not split.
+        space = MatrixSpace(op.field, m, n - m)
+        origin, directions = space.zero(), list(space.basis())
+    else:
+        origin, directions = _stable_coset(lower, upper, column * above[0, :], point)
 
     def corner(X: Matrix) -> Matrix:
         result = matrix(op.field, n, n)
