@@ -48,15 +48,26 @@ def test_algorithm_one(L, b, t):
         assert all(row * (G.basis() * N).column(n) == 0 for N in G.unipotent_radical())
 
 
-@pytest.mark.parametrize("b", [1, x, 1 / x, 1 / x**2, 4 * x**2 - 2, x**3 + 1, 2 + 1 / x**2])
-def test_against_the_family_of_factorizations(b):
-    # The right factors of order 1 are those of (c + d x) exp(x^2); small c, d include the best.
-    orders = [0] if gaussian.particular_solution(b) is not None else [2]
-    for c, d in product(range(-3, 4), range(5)):
-        if c or d:
-            left = gaussian // (Dx - 2 * x - d / (c + d * x))
-            orders += [1] if left.particular_solution(b) is not None else []
-    assert gaussian.solvable_left_factor(b)[1].order() == min(orders)
+@pytest.mark.parametrize(
+    "L, b",
+    [
+        *((gaussian, b) for b in (1, x, 1 / x, 2 + 1 / x**2, 4 * x**2 - 2)),
+        (Dx**2 - 1, 1 / x - 1 / x**2),
+        (Dx**3, 1 / x**3),
+        (airy.lclm(Dx), 1 / x),
+    ],
+)
+def test_against_the_families_of_right_factors(L, b):
+    # The left factor has a rational solution exactly when the right factor is a multiple of ours.
+    ours = L.solvable_left_factor(b)[1]
+    assert (ours.order() == 0) == (L.particular_solution(b) is not None)
+    for d in range(1, L.order()):
+        families = L.right_factors(d)
+        assert ours.order() != d or any(ours in family for family in families)
+        for family in families:
+            points = [p for p in product((0, 1, -1), repeat=len(family.parameters())) if any(p)]
+            for right in {family(p) for p in points} if family.dimension() else [family.an_element()]:
+                assert ((L // right).particular_solution(b) is not None) == (right % ours == 0)
 
 
 def test_operators_that_are_not_completely_reducible():
