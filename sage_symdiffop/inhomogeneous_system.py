@@ -36,7 +36,7 @@ class InhomogeneousSystem(SageObject):
         sage: from sage_symdiffop import InhomogeneousSystem
         sage: x = polygen(QQ)
         sage: InhomogeneousSystem(matrix([[0, 1], [x, 0]]), [0, 1])
-        Inhomogeneous system of dimension 2 over Fraction Field of Univariate Polynomial Ring in x over Rational Field
+        Inhomogeneous system of dimension 2 over Fraction Field of ... in x over Rational Field
     """
 
     def __init__(self, A: Matrix, B: Any) -> None:
@@ -147,7 +147,8 @@ class InhomogeneousSystem(SageObject):
 
             sage: from sage_symdiffop import InhomogeneousSystem
             sage: x = polygen(QQ)
-            sage: S, T, U = (InhomogeneousSystem(matrix([[0]]), [b]) for b in (1/x, 2/x + 1, 1/(x - 1)))
+            sage: sides = (1/x, 2/x + 1, 1/(x - 1))
+            sage: S, T, U = (InhomogeneousSystem(matrix([[0]]), [b]) for b in sides)
             sage: S.is_equivalent(T), S.is_equivalent(U)
             (True, False)
         """

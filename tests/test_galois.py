@@ -76,7 +76,10 @@ def monodromy(L, G):
         detour = max(
             ((start + z) / 2 + 0.6 * 1j ** (k / 3 + 0.1) for k in range(12)),
             key=lambda d, end=square[0]: min(
-                abs(d + s / 20 * (a - d) - w) for a in (start, end) for s in range(21) for w in poles
+                abs(d + s / 20 * (a - d) - w)
+                for a in (start, end)
+                for s in range(21)
+                for w in poles
             ),
         )
         path, U = [start, detour, *square, detour, start], basis
@@ -95,6 +98,7 @@ def defect(equations, g):
 
 
 gauss = hyper("1/3 1/5", "1/2")
+elliptic = hyper("1/2 1/2", "1")
 dihedral = hyper("-1/10 1/10", "1/2")
 tetrahedral = hyper("-1/12 1/4", "2/3")
 logarithm = Dx * theta
@@ -118,7 +122,7 @@ FUCHSIAN = [
     ("G_m . C2", (x**2 - 1) * Dx**2 + x * Dx - 2, (1, 2, oo, 0)),
     ("μ4 . A4", tetrahedral, (0, 48, 12, 0)),
     ("μ8 . S4", hyper("-1/24 7/24", "3/4"), (0, 192, 24, 0)),
-    ("SL2", hyper("1/2 1/2", "1"), (3, 1, oo, 0)),
+    ("SL2", elliptic, (3, 1, oo, 0)),
     ("μ60·SL2", gauss, (3, 30, oo, 0)),
     ("O3", hyper("1/2 1/2 1/2", "1 1"), (3, 2, oo, 0)),
     ("(μ2 × μ2 × μ2) . C3", hyper("1/6 1/2 5/6", "1/3 2/3"), (0, 24, 12, 0)),
@@ -129,8 +133,8 @@ FUCHSIAN = [
     (None, tetrahedral.lclm(power((0, "1/3"))), (0, 48, 48, 0)),
     (None, tetrahedral.lclm(power((1, "1/3"))), (0, 144, 144, 0)),
     (None, Dx * dihedral, None),
-    (None, hyper("1/2 1/2", "1") * power((0, "1/2")), (5, 2, oo, 2)),
-    ("SL2 × μ2", hyper("1/2 1/2", "1").lclm(hyper("1/2 1/2", "1").twist(1 / (2 * x))), (3, 2, oo, 0)),
+    (None, elliptic * power((0, "1/2")), (5, 2, oo, 2)),
+    ("SL2 × μ2", elliptic.lclm(elliptic.twist(1 / (2 * x))), (3, 2, oo, 0)),
 ]  # fmt: skip
 
 

@@ -66,7 +66,9 @@ def test_against_the_families_of_right_factors(L, b):
         assert ours.order() != d or any(ours in family for family in families)
         for family in families:
             points = [p for p in product((0, 1, -1), repeat=len(family.parameters())) if any(p)]
-            for right in {family(p) for p in points} if family.dimension() else [family.an_element()]:
+            for right in (
+                {family(p) for p in points} if family.dimension() else [family.an_element()]
+            ):
                 assert ((L // right).particular_solution(b) is not None) == (right % ours == 0)
 
 

@@ -62,7 +62,7 @@ class AlgebraicGroup(SageObject):
         raise NotImplementedError
 
     def _units(self, g: Matrix) -> Sequence:
-        """Factors of the determinant, given the equations, that these do not keep from vanishing."""
+        """The factors of the determinant that the equations do not keep from vanishing."""
         return [g.det()]
 
     def degree(self) -> Any:
@@ -72,8 +72,8 @@ class AlgebraicGroup(SageObject):
         EXAMPLES::
 
             sage: from sage_symdiffop import examples
-            sage: examples.airy().galois_group().degree(), examples.airy().galois_group(rhs=1).degree()
-            (2, 3)
+            sage: [examples.airy().galois_group(rhs=b).degree() for b in (None, 1)]
+            [2, 3]
         """
         return ZZ(self._basis.nrows())
 

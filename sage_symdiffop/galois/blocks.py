@@ -123,7 +123,8 @@ class Similitudes(Block):
         EXAMPLES::
 
             sage: from sage_symdiffop.galois.blocks import Similitudes
-            sage: Similitudes(0, identity_matrix(QQ, 2), [0, 0]).conditions(matrix([[1, 2], [2, -1]]))
+            sage: block = Similitudes(0, identity_matrix(QQ, 2), [0, 0])
+            sage: block.conditions(matrix([[1, 2], [2, -1]]))
             ([0, 0, 0, 0], [(-5, 1), (5, 1)])
         """
         h, X = self.part(g), embed(self.tensor, constant_field(g))
@@ -162,7 +163,8 @@ class Primitive(Block):
 
             sage: from sage_symdiffop.galois.blocks import Primitive
             sage: X, Y = QQ['X, Y'].gens()
-            sage: Primitive(0, 'S4', 24, [X*Y*(X^4 - Y^4)], [0, 0]).conditions(matrix([[0, 1], [1, 0]]))
+            sage: block = Primitive(0, 'S4', 24, [X*Y*(X^4 - Y^4)], [0, 0])
+            sage: block.conditions(matrix(QQ, [[0, 1], [1, 0]]))
             ([0, 0], [(-1, 1), (-1, 1)])
         """
         h = self.part(g)
@@ -201,7 +203,7 @@ def represent(functor: str, h: Matrix) -> Matrix:
 
 class Linked(Block):
     """
-    A block that is a scalar multiple of ``represent(functor, h)``, for the block ``h`` of ``source``.
+    A scalar multiple of ``represent(functor, h)``, for the block ``h`` of ``source``.
 
     The one character is that scalar.
 

@@ -79,7 +79,7 @@ def _primitive_lifts(block: Primitive, lattice: Matrix) -> list[tuple[Matrix, Ve
 
 
 def _monomial_lifts(block: Monomial, lattice: Matrix) -> list[tuple[Matrix, Vector]]:
-    """Likewise for permutations. Rescaling the lines by the cocycle's mean leaves roots of unity."""
+    """Likewise for permutations; scaling the lines by the cocycle's mean leaves roots of unity."""
     numbers, order = ComplexField(200), len(block.permutations)
     angles = matrix([[numbers(QQbar(c)).arg() for c in row] for row in block.constants])
     angles /= 2 * numbers.pi().real()

@@ -60,7 +60,9 @@ def _functors(source: Op, op: Op) -> list[str]:
         return []
     if (source.order, op.order) == (2, 3):
         return [] if classify(op.primitive()).kind == "SL3" else ["square"]
-    if source.order != op.order or (op.order <= 3 and classify(source.primitive()).kind != classify(op.primitive()).kind):
+    if source.order != op.order or (
+        op.order <= 3 and classify(source.primitive()).kind != classify(op.primitive()).kind
+    ):
         return []
     return ["same"] if op.order == 2 else ["same", "dual"]
 

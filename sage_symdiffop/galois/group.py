@@ -148,7 +148,7 @@ class GaloisGroup(AlgebraicGroup):
 
     def number_of_components(self) -> Any:
         """
-        Return the number of connected components: the degree of the algebraic part of the extension.
+        Return the number of components, which is the degree of the extension's algebraic part.
 
         EXAMPLES::
 

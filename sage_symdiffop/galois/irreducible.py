@@ -75,7 +75,10 @@ def points_to_avoid(op: Op) -> list[Polynomial]:
         P = irreducible_riccati(op)
         found += [P.discriminant().numerator(), *(c.denominator() for c in P)]
     elif kind(op) == "primitive":
-        found += [classify(op.primitive()).unimodular.coeffs[-1], classify(op.primitive()).twist.denominator()]
+        found += [
+            classify(op.primitive()).unimodular.coeffs[-1],
+            classify(op.primitive()).twist.denominator(),
+        ]
     return found
 
 

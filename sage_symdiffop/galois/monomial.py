@@ -192,7 +192,7 @@ def _rows(relations: Sequence[Relation], size: int) -> Matrix:
 
 
 def _minimal_extensions(lattice: Matrix, group: Sequence[tuple], prime: int) -> Iterator[Vector]:
-    """A generator for each least stable lattice above ``lattice`` with quotient killed by ``prime``."""
+    """A generator for each least stable lattice above ``lattice``, of index a power of prime."""
     basis, span = reducing_transformation(lattice) * lattice, lattice.row_module()
     kernel = basis.change_ring(GF(prime)).left_kernel()
     found: dict[Any, Vector] = {}

@@ -88,7 +88,8 @@ class Reductive:
 
             sage: from sage_symdiffop.galois.blocks import Block
             sage: from sage_symdiffop.galois.reductive import Reductive
-            sage: Reductive([Block(0, 1, [0]), Block(1, 1, [0])], matrix([[3, -3]])).projective_order()
+            sage: blocks = [Block(0, 1, [0]), Block(1, 1, [0])]
+            sage: Reductive(blocks, matrix([[3, -3]])).projective_order()
             3
         """
         ambient = orthogonal_part(identity_matrix(ZZ, len(self.degrees)), self.degrees)

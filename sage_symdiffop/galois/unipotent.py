@@ -17,7 +17,14 @@ from collections.abc import Sequence
 from itertools import accumulate, product
 from typing import NamedTuple
 
-from sage.all import MatrixSpace, block_diagonal_matrix, diagonal_matrix, identity_matrix, matrix, vector
+from sage.all import (
+    MatrixSpace,
+    block_diagonal_matrix,
+    diagonal_matrix,
+    identity_matrix,
+    matrix,
+    vector,
+)
 
 from ..arithmetic.fields import constant_field
 from ..arithmetic.ore import Op
@@ -82,7 +89,7 @@ def _ranges(parts: Sequence[Op]) -> list[range]:
 def _stable_coset(
     lower: Sequence[Op], upper: Sequence[Op], corner: Matrix, point: Constant
 ) -> tuple[Matrix, list[Matrix]]:
-    """The least affine space of splittings at the point that the group keeps: origin, directions."""
+    """The origin and directions of a least affine space of splittings that the group keeps."""
     functions = corner.base_ring()
     cells, systems, scalar = [], [], []
     for (W, rows), (Q, columns) in product(zip(lower, _ranges(lower)), zip(upper, _ranges(upper))):

@@ -80,10 +80,10 @@ class GaloisMethods(MethodsBase):
 
     def galois_group_bound(self, degree: Any, executor: Executor | None = None) -> GaloisGroupBound:
         """
-        Return an upper bound for the Galois group: the stabilizer of its invariants up to ``degree``.
+        Return an upper bound for the Galois group: the stabilizer of the invariants up to a degree.
 
-        The invariants are those in the symmetric and the exterior powers. The bound exists for every
-        operator, and may be larger than the group.
+        The invariants are those in the symmetric and the exterior powers. The bound exists for
+        every operator, and may be larger than the group.
 
         EXAMPLES:
 
@@ -98,7 +98,7 @@ class GaloisMethods(MethodsBase):
 
     def solvable_left_factor(self, b: Any) -> tuple[Any, Any, Any]:
         r"""
-        Return `L_1`, `L_0` and a rational `f` with `L = L_1 L_0` and `L_1(f) = b`, for `L_1` maximal.
+        Return a maximal `L_1`, `L_0` and a rational `f` with `L = L_1 L_0` and `L_1(f) = b`.
 
         This is Berman's Algorithm I, for a completely reducible `L`. The monic `L_0` is unique, and
         the group of `L(y) = b` is `\mathbb{G}_a^t \rtimes G_L`, where `t` is the order of `L_0` and
