@@ -47,7 +47,7 @@ class InhomogeneousSystem(SageObject):
         if not hasattr(ring, "ring"):
             raise TypeError(f"the entries must lie in K[x] or K(x), not in {ring}")
         self._A, self._B = A.change_ring(ring), B.change_ring(ring)
-        self._one = DifferentialOperatorRing(ring, f"D{ring.gen()}").one()
+        self._one = DifferentialOperatorRing(ring, f"D{ring.gen()}", None).one()
         self._one._op("an inhomogeneous system")
 
     @staticmethod
@@ -166,7 +166,7 @@ class InhomogeneousSystem(SageObject):
         ring = PolynomialRing(L.field, len(weights), "t")
         values = [value_at(derivative_rows(r, L, L.order), point).change_ring(ring) for r in maps]
         unknowns = ring.gens()
-        generic = sum(
+        generic: Matrix = sum(
             t * a * value for t, w in zip(unknowns, weights) for a, value in zip(w, values)
         )
         # A sample nearly always shows a nonzero determinant, which is costly to expand.

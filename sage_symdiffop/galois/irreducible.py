@@ -25,7 +25,7 @@ from .lattices import multiplicative_relations
 # For each finite primitive kind: its name and order; the degree of the semi-invariants that give
 # the characters other than the determinant, their number, and their order modulo the determinant;
 # the degree of invariants that are needed besides to cut out the group.
-_PRIMITIVE = {
+_PRIMITIVE: dict[str, tuple] = {
     "tetrahedral": ("A4", 12, 4, 1, 3, None),
     "octahedral": ("S4", 24, 6, 1, 2, None),
     "icosahedral": ("A5", 60, None, 0, None, 12),
@@ -72,7 +72,7 @@ def points_to_avoid(op: Op) -> list[Polynomial]:
     """
     found = [op.primitive().coeffs[-1]]
     if kind(op) == "monomial":
-        P = irreducible_riccati(op)
+        P: Polynomial = irreducible_riccati(op)
         found += [P.discriminant().numerator(), *(c.denominator() for c in P)]
     elif kind(op) == "primitive":
         found += [
