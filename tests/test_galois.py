@@ -8,6 +8,7 @@ import pytest
 from helpers import Dx, R, hypergeometric, random_polynomial, seeded, x
 from sage.all import (
     CDF,
+    GF,
     QQ,
     CyclotomicField,
     Infinity,
@@ -290,6 +291,34 @@ def test_random_hypergeometric_operators(n, finite, seed):
 )
 def test_large_finite_hypergeometric_groups(upper, lower):
     check_hypergeometric(*([QQ(c) for c in side.split()] for side in (upper, lower)))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("L", [examples.F36(), hyper("1/6 1/2 5/6", "1/5 4/5")])
+def test_number_of_points_of_ternary_primitive_groups_modulo_a_prime(L):
+    G = L.galois_group()
+    ring = G.defining_ideal().ring().change_ring(GF(32003))
+    ideal = ring.ideal([ring(f) for f in G.defining_ideal().gens()])
+    assert ideal.vector_space_dimension() == G.order()
+
+
+@pytest.mark.parametrize(
+    "L, order",
+    [
+        (examples.F36(), 108),
+        (examples.G168(), 168),
+        (hyper("1/6 1/2 5/6", "1/5 4/5"), 120),
+        (hyper("1/9 4/9 7/9", "1/6 1/2"), 648),
+        (hyper("1/9 4/9 7/9", "1/6 1/2").pullback(x**3), 216),
+    ],
+)
+def test_ternary_primitive_groups(L, order):
+    G = L.galois_group()
+    assert G.order() == G.matrix_group().order() == order
+    equations = G.defining_ideal().gens()
+    assert all(defect(equations, g) < 1e-6 for g in monodromy(L, G))
+    identity = identity_matrix(3).list()
+    assert matrix([[d(*identity) for d in f.gradient()] for f in equations]).rank() == 9
 
 
 @pytest.mark.parametrize("index", [1, 3, 5, 7, 10, 12, 13, 14, 17, 18, 20])
