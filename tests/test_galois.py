@@ -309,7 +309,9 @@ def test_number_of_points_of_ternary_primitive_groups_modulo_a_prime(L):
         (examples.G168(), 168),
         (hyper("1/6 1/2 5/6", "1/5 4/5"), 120),
         (hyper("1/9 4/9 7/9", "1/6 1/2"), 648),
-        (hyper("1/9 4/9 7/9", "1/6 1/2").pullback(x**3), 216),
+        pytest.param(
+            hyper("1/12 5/12 7/12", "1/4 1/2").pullback(1 - x**3), 864, marks=pytest.mark.long
+        ),
     ],
 )
 def test_ternary_primitive_groups(L, order):
@@ -344,6 +346,7 @@ def test_torsion_on_an_elliptic_curve():
     assert exponential_of_radical(f - 71, x + 1).galois_group().name() == "G_m . C2"
 
 
+@pytest.mark.long
 def test_a_lattice_that_complex_conjugation_moves():
     # The lines are the conjugates of the product of the (t - w^j)^(2^j/7), where t^3 = x.
     K = CyclotomicField(3)

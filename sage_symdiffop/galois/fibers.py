@@ -102,14 +102,15 @@ def hom_system(A: Matrix, B: Matrix) -> Matrix:
     return matrix(A.base_ring(), rows)
 
 
-def _shifted(M: Matrix, point: Constant) -> tuple[list[Matrix], list[Constant]]:
-    """The coefficients in ``x - point`` of a numerator and a denominator of ``M``."""
+def _taylor(M: Matrix, point: Constant) -> Iterator[tuple[Matrix, Constant]]:
+    """The successive coefficients in ``x - point`` of a numerator and a denominator of ``M``."""
     ring = M.base_ring().ring()
-    tops, bottom = clear_denominators(ring, M.list())
-    *tops, bottom = (f(ring.gen() + point) for f in (*tops, bottom))
-    length = max(f.degree() for f in tops) + 1
-    shape = (ring.base_ring(), M.nrows(), M.ncols())
-    return [matrix(*shape, [f[k] for f in tops]) for k in range(length)], bottom.list()
+    field, (tops, bottom) = ring.base_ring(), clear_denominators(ring, M.list())
+    polynomials, point = [*tops, bottom], field(point)
+    for k in count(1):
+        *entries, last = (f(point) for f in polynomials)
+        yield matrix(field, M.nrows(), M.ncols(), entries), last
+        polynomials = [f.derivative() * ~field(k) for f in polynomials]
 
 
 def fiber(A: Matrix, rows: Matrix, point: Constant, codimension: int) -> Matrix:
@@ -128,18 +129,20 @@ def fiber(A: Matrix, rows: Matrix, point: Constant, codimension: int) -> Matrix:
     A, rows = in_one_field(A, rows)
     field, n = constant_field(A), A.nrows()
     conditions = matrix(field, 0, n)
-    if codimension:
-        (top, bottom), (forms, _) = _shifted(A, point), _shifted(rows, point)
-        series = [identity_matrix(field, n)]
-        for k in count(1):
-            term = sum(form * U for form, U in zip(forms, reversed(series)))
-            conditions = conditions.stack(term).echelon_form()
-            if conditions.rank() >= codimension:
-                break
-            known = sum((N * U for N, U in zip(top, reversed(series))), 0 * series[0])
-            for j, d in enumerate(bottom[1:k], 1):
-                known -= d * (k - j) * series[k - j]
-            series.append(known / (k * bottom[0]))
+    system, forms, series = [], [], [identity_matrix(field, n)]
+    for term, (form, _) in zip(_taylor(A, point), _taylor(rows, point)) if codimension else ():
+        system.append(term)
+        forms.append(form)
+        condition = sum((F * U for F, U in zip(forms, reversed(series))), 0 * form)
+        # Sage's default for cyclotomic fields is multimodular, and slow on small matrices.
+        conditions = conditions.stack(condition).echelon_form(algorithm="classical")
+        if sum(map(bool, conditions.rows())) >= codimension:
+            break
+        # The next coefficient of the fundamental matrix, from d U' = N U.
+        k, known = len(series), 0 * series[0]
+        for j, (N, d) in enumerate(system):
+            known += N * series[k - 1 - j] - (d * (k - j) * series[k - j] if j else 0)
+        series.append(known / (k * system[0][1]))
     return conditions.right_kernel_matrix().echelon_form()
 
 
