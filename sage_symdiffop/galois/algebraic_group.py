@@ -134,7 +134,7 @@ class AlgebraicGroup(SageObject):
             sage: (Dx^2 - x).galois_group().defining_ideal().gens()
             [g12*g21 - g11*g22 + 1]
             sage: Dx.galois_group(rhs=1/x).defining_ideal().gens()
-            [g22 - 1, g21, g11 - 1]
+            [g21, g11 - 1, g22 - 1]
         """
         if self._ideal is None:
             n, gap = self.degree(), "_" if self.degree() > 9 else ""
