@@ -30,8 +30,8 @@ from sage.structure.element import Element, Expression
 
 from .arithmetic import fields
 from .arithmetic.derivations import tower
+from .arithmetic.expressions import to_expression
 from .arithmetic.limits import limits
-from .arithmetic.user_fields import user_field
 from .methods.constructions import ConstructionMethods
 from .methods.factoring import FactoringMethods
 from .methods.formats import FormatMethods
@@ -82,9 +82,7 @@ class DifferentialOperator(
 
     def _latex_(self, name: str | None = None) -> str:
         name = name or self.parent()._latex_generator()
-        return _write(
-            self.list(), _typeset, name, "{}^{{{}}}", r"\left({}\right)", " "
-        )
+        return _write(self.list(), _typeset, name, "{}^{{{}}}", r"\left({}\right)", " ")
 
     def order(self) -> Any:
         """
@@ -346,8 +344,8 @@ class DifferentialOperator(
         derivation = self.parent().derivation()
         if derivation.fallback is not None:
             raise TypeError(f"the derivation {derivation} does not act on symbolic expressions")
-        images = [(SR.var(name), _symbolic(c)) for name, c in derivation.images.items()]
-        coefficients = [_symbolic(a) for a in self.list()]
+        images = [(SR.var(name), to_expression(c)) for name, c in derivation.images.items()]
+        coefficients = [to_expression(a) for a in self.list()]
         return _apply(coefficients, f, lambda g: sum(c * g.diff(v) for v, c in images))
 
     def _on_series(self, f: Any) -> Any:
@@ -385,22 +383,6 @@ def _apply(coefficients: list[Any], f: Any, derivation: Any) -> Any:
             f = derivation(f)
         total += a * f
     return total
-
-
-def _symbolic(f: Any) -> Any:
-    """Return a coefficient in the symbolic ring."""
-    variables, bottom = tower(f.parent())
-    if not variables:
-        if fields.is_number_field(bottom):
-            return fields.symbolic(user_field(bottom).inward(f))
-        return SR(f)
-    if f.parent().is_field():
-        return _symbolic(f.numerator()) / _symbolic(f.denominator())
-    return sum((_symbolic(c) * SR(str(m)) for c, m in _terms(f)), SR.zero())
-
-
-def _terms(f: Any) -> list[tuple[Any, Any]]:
-    return [(f.monomial_coefficient(m), m) for m in f.monomials()]
 
 
 def _fingerprint(f: Any) -> tuple[Any, ...]:

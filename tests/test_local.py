@@ -103,3 +103,18 @@ def test_taylor_basis_exact_and_modular():
 def test_bad_points(point):
     with pytest.raises((ValueError, TypeError), match="irreducible|a point is|algebraic|floating"):
         Dx.generalized_exponents(point)
+
+
+def test_generic_parameters():
+    ring, z, D = DifferentialOperators(QQ["a,b,c"])
+    a, b, c = ring.base_ring().base_ring().gens()
+    L = hypergeometric([a, b], [c], ring)
+    assert L.generalized_exponents(1) == [0, c - a - b]
+    assert L.generalized_exponents(Infinity) == [a, b]
+    y = L.series_solutions(0, 3)[0].series()
+    assert y[2] == a * (a + 1) * b * (b + 1) / (2 * c * (c + 1))
+    kummer = hypergeometric([a], [c], ring).series_solutions(Infinity, 2)
+    assert {str(y.exponent()) for y in kummer} == {"a", "-a + c - 1/z"}
+    assert [y.log_degree() for y in (z * D**2 - D + a).series_solutions(0, 2)] == [1, 0]
+    with pytest.raises(NotImplementedError, match="specialize"):
+        (z**2 * D**2 - a).generalized_exponents(0)

@@ -311,6 +311,13 @@ def extend(f: Polynomial) -> tuple[Field, Constant]:
         sage: extend(t^2 - 6*t + 7)[1], extend(2*t - 1)
         (sqrt2 + 3, (Rational Field, 1/2))
     """
+    if f.degree() == 1:
+        return f.base_ring(), -f[0] / f[1]
+    if not is_number_field(f.base_ring()):
+        raise NotImplementedError(
+            f"a root of {f} is needed, which is algebraic over the parameters; "
+            "give them values with L.specialize(...)"
+        )
     return _extend_cached(f.base_ring(), tuple(f))
 
 

@@ -15,9 +15,10 @@ from sage.structure.element import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..arithmetic.derivations import tower
+from ..arithmetic.expressions import to_expression
 from ..liouvillian import liouvillian_factor
 from ..liouvillian.symbolic import integral, logarithmic_derivative
-from ..operator import DifferentialOperator, _symbolic
+from ..operator import DifferentialOperator
 from .convert import as_equation
 from .errors import ReadError
 from .foreign import _in_plain_form
@@ -84,7 +85,7 @@ def _right_factor(L: DifferentialOperator) -> DifferentialOperator:
 def _particular(L: DifferentialOperator, r: Any, x: Expression) -> Expression | None:
     """A Liouvillian solution of L(y) = r for a rational ``r``, if there is one."""
     if (y := L.particular_solution(r)) is not None:
-        return _symbolic(y)
+        return to_expression(y)
     L0 = _right_factor(L)
     z = (L // L0).particular_solution(r)
     if z is None:
@@ -113,7 +114,7 @@ def _variation_of_parameters(
     L: DifferentialOperator, basis: list[Expression], b: Expression, x: Expression
 ) -> Expression:
     n, lead = len(basis), L.primitive_part().leading_coefficient()
-    b = b / _symbolic(L.leading_coefficient())
+    b = b / to_expression(L.leading_coefficient())
     if not n:
         return b
     W = matrix(SR, [[y.diff(x, k) for y in basis] for k in range(n)])
@@ -152,7 +153,7 @@ def _inhomogeneous(
         if "integral(" not in str(w):
             total += shown * w
         elif is_complete and u:  # integrals read best with the user's own function in them
-            rest += shown * _symbolic(r)
+            rest += shown * to_expression(r)
         else:
             total += h * w
     total, rest = (total.expand(), rest.expand()) if is_periodic else (total, rest)

@@ -9,9 +9,9 @@ from sage.symbolic.function_factory import function
 
 from ..arithmetic import fields
 from ..arithmetic.derivations import tower
+from ..arithmetic.expressions import to_expression
 from ..arithmetic.types import Constant
 from ..arithmetic.user_fields import user_field
-from ..operator import _symbolic
 from .foreign import _in_plain_form
 from .trees import _from_sympy, _function_of, _indexed_root, _monomials
 from .writers import _unknown_name
@@ -77,5 +77,5 @@ def _symbolic_equation(L: Any, unknown: Any, rhs: Any) -> Any:
         raise ValueError(f"the unknown must be a function of {name}, not {y}")
     # A number of QQbar is not safe inside a symbolic expression.
     return (L._over_number_field() or L)(y) == (
-        _symbolic(rhs) if hasattr(rhs, "parent") else SR(rhs)
+        to_expression(rhs) if hasattr(rhs, "parent") else SR(rhs)
     )

@@ -105,8 +105,7 @@ class Family:
 
     @cached_property
     def _extension(self) -> tuple[Field, Constant]:
-        f = self.polynomial
-        return (f.base_ring(), -f[0]) if f.degree() == 1 else fields.extend(f)
+        return fields.extend(self.polynomial)
 
 
 @dataclass(frozen=True)
@@ -162,14 +161,18 @@ def group_roots(f: Polynomial, ramification: int) -> list[tuple[Polynomial, dict
         [(T, {0: 2, 3: 1}), (T^2 - 2, {0: 1})]
     """
     groups: list[tuple[Polynomial, dict[int, int]]] = []
-    for g, multiplicity in sorted(fields.factor(f), key=lambda pair: mean_root(pair[0])):
-        for least, offsets in groups:
-            gap = mean_root(g) - mean_root(least)
+    for g, multiplicity in fields.factor(f):
+        for index, (least, offsets) in enumerate(groups):
+            gap = (least[g.degree() - 1] - g[g.degree() - 1]) / g.degree()
             if gap * ramification in ZZ and g == least(f.parent()([-gap, 1])):
-                offsets[int(gap * ramification)] = multiplicity
+                step = int(ZZ(gap * ramification))
+                moved = {k - min(step, 0): m for k, m in {**offsets, step: multiplicity}.items()}
+                groups[index] = g if step < 0 else least, dict(sorted(moved.items()))
                 break
         else:
             groups.append((g, {0: multiplicity}))
+    if fields.is_number_field(f.base_ring()):
+        groups.sort(key=lambda group: mean_root(group[0]))
     return groups
 
 
@@ -234,7 +237,8 @@ def families(op: Op, place: Place) -> list[Family]:
     """
     found = []
     for branch, f in _branches(Branch(1, place.field.one(), (), euler_form(op, place)), None):
-        degree = f.base_ring().degree() // place.field.degree()
+        F = f.base_ring()
+        degree = 1 if F is place.field else F.degree() // place.field.degree()
         for g, offsets in group_roots(f, branch.ramification):
             found.append(Family(branch, g, offsets, int(degree * g.degree())))
     return found

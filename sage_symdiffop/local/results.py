@@ -14,6 +14,8 @@ from sage.all import CC, QQ, SR, PowerSeriesRing, QQbar, exp, latex, log
 from sage.structure.sage_object import SageObject
 
 from ..arithmetic import fields
+from ..arithmetic.derivations import tower
+from ..arithmetic.expressions import to_expression
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant
 from ..arithmetic.user_fields import user_field
@@ -22,13 +24,19 @@ from .formal import formal_solutions
 from .places import Place
 
 
-def _symbolic(c: Constant) -> Any:
-    return fields.symbolic(user_field(c.parent()).inward(c))
-
-
 def _algebraic(c: Any) -> Any:
+    """Return ``c`` in ``QQbar``, where all fields compare, unless it has parameters."""
+    if not isinstance(c, int) and tower(c.parent())[0]:
+        return _algebraic(QQ(c)) if c in QQ else c
     is_plain = isinstance(c, int) or not fields.is_number_field(c.parent())
     return QQbar(c if is_plain else user_field(c.parent()).inward(c))
+
+
+def _rank(c: Any) -> tuple[float, float, str]:
+    # Exact comparison of conjugates can take very long, and the order is only for display.
+    if c.parent() is not QQbar:
+        return float("inf"), 0.0, str(c)
+    return round(float(CC(c).real()), 9), float(CC(c).imag()), ""
 
 
 @total_ordering
@@ -102,11 +110,7 @@ class GeneralizedExponent(SageObject):
     def __lt__(self, other: Any) -> bool:
         if not isinstance(other, GeneralizedExponent):
             other = GeneralizedExponent(other, {})
-        # Exact comparison of conjugates can take very long, and the order is only for display.
-        ours, theirs = (
-            [(k, round(float(CC(c).real()), 9), float(CC(c).imag())) for k, c in e._key()]
-            for e in (self, other)
-        )
+        ours, theirs = ([(k, _rank(c)) for k, c in e._key()] for e in (self, other))
         return ours < theirs
 
     def __hash__(self) -> int:
@@ -121,8 +125,8 @@ class GeneralizedExponent(SageObject):
         return QQ(self._algebraic_(QQbar))
 
     def _symbolic_(self, ring: Any = SR) -> Any:
-        terms = (_symbolic(c) * SR.var("z") ** k for k, c in self._polar.items())
-        return sum(terms, _symbolic(self._constant))
+        terms = (to_expression(c) * SR.var("z") ** k for k, c in self._polar.items())
+        return sum(terms, to_expression(self._constant))
 
     def _repr_(self) -> str:
         return repr(self._symbolic_())
@@ -209,13 +213,15 @@ class FormalSolution(SageObject):
         return self._series[l] if l < len(self._series) else first.parent().zero().O(first.prec())
 
     def _front(self, z: Any) -> list[Any]:
-        polar = sum((_symbolic(c) * z**k / k for k, c in self._exponent._polar.items()), SR.zero())
-        return [exp(polar), z ** _symbolic(self._exponent.constant())]
+        polar = sum(
+            (to_expression(c) * z**k / k for k, c in self._exponent._polar.items()), SR.zero()
+        )
+        return [exp(polar), z ** to_expression(self._exponent.constant())]
 
     def _symbolic_(self, ring: Any = SR) -> Any:
         z, r = self._parameter, self._ramification
         total = sum(
-            _symbolic(c) * z ** QQ((k, r)) * log(z) ** l
+            to_expression(c) * z ** QQ((k, r)) * log(z) ** l
             for l, s in enumerate(self._series)
             for k, c in s.dict().items()
         )
@@ -225,7 +231,7 @@ class FormalSolution(SageObject):
         plain = self._parameter.is_symbol()
         z, r, parts = self._parameter if plain else SR.var("z"), self._ramification, []
         for l, s in enumerate(self._series):
-            terms = [show(_symbolic(c) * z ** QQ((k, r))) for k, c in sorted(s.dict().items())]
+            terms = [show(to_expression(c) * z ** QQ((k, r))) for k, c in sorted(s.dict().items())]
             text = " + ".join([*terms, "O" + group % show(z ** QQ((s.prec(), r)))])
             text = text.replace("+ -", "- ")
             parts.append(group % text + times + show(log(z) ** l) if l else text)
@@ -250,6 +256,11 @@ _Conjugation = Callable[[Constant, int], Constant]
 
 def _conjugations(family: Family, place: Place, export: _Export) -> Iterator[_Conjugation]:
     F, r = family.field, family.branch.ramification
+    if not fields.is_number_field(F):
+        # Among parameters nothing is adjoined, so the roots of z must be there already.
+        for f, _ in fields.factor(family.branch.scale * F["w_"].gen() ** r - 1):
+            yield partial(lambda w, c, k: c * w**k, fields.extend(f)[1])
+        return
     for phi in fields.conjugate_embeddings(F, place.field):
         G = phi.codomain()
         scale = phi(fields.embed(family.branch.scale, F))
@@ -264,7 +275,7 @@ def _conjugate(phi: Any, psi: Any, w: Constant, export: _Export, c: Constant, k:
 
 
 def _exponent(family: Family, offset: int, conjugation: _Conjugation) -> GeneralizedExponent:
-    r, polar = family.branch.ramification, fields.embed(family.branch.polar, family.field)
+    r, polar = family.branch.ramification, family.branch.over(family.field).polar
     terms = {QQ((-k, r)): conjugation(c, -k) for k, c in enumerate(polar, 1) if c}
     return GeneralizedExponent(conjugation(family.constant + QQ((offset, r)), 0), terms)
 
@@ -301,7 +312,7 @@ def all_solutions(op: Op, place: Place, prec: int, export: _Export) -> list[Form
         [1 + z + 1/2*z^2 + O(z^3), z = x - 2]
     """
     x = SR.var(op.ring.variable_name())
-    z = 1 / x if place.is_infinite else x - fields.symbolic(place.root)
+    z = 1 / x if place.is_infinite else x - to_expression(place.root)
     found = []
     for family in families(op, place):
         r = family.branch.ramification

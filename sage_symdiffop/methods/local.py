@@ -144,7 +144,7 @@ class LocalMethods(MethodsBase):
             sage: L.generalized_exponents(0), L.generalized_exponents(Infinity)
             ([0, 0], [-I/z + 1/2, I/z + 1/2])
         """
-        op, place = self._at(p, "generalized_exponents")
+        op, place = self._at(p, "generalized_exponents", parameters=True)
         return results.all_exponents(op, place, self._export)
 
     def series_solutions(self, p: Any = 0, prec: Any = 10) -> list[results.FormalSolution]:
@@ -164,7 +164,7 @@ class LocalMethods(MethodsBase):
         if prec not in ZZ or prec < 1:
             raise ValueError(f"the precision must be a positive integer, not {prec}")
         limits.check("exponent", ZZ(prec), "the precision")
-        op, place = self._at(p, "series_solutions")
+        op, place = self._at(p, "series_solutions", parameters=True)
         return results.all_solutions(op, place, int(prec), self._export)
 
 

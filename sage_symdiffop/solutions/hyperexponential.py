@@ -8,6 +8,7 @@ from sage.all import SR, exp, latex
 from sage.structure.sage_object import SageObject
 
 from ..arithmetic import fields
+from ..arithmetic.expressions import to_expression
 from ..arithmetic.polynomials import divide_modulo
 from ..arithmetic.types import Polynomial, RationalFunction
 
@@ -71,24 +72,6 @@ def remove_rational_factor(u: RationalFunction) -> tuple[RationalFunction, Ratio
     return u - r.derivative() / r, r
 
 
-def symbolic_function(f: RationalFunction) -> Any:
-    """
-    Return a polynomial or rational function over an internal field in the symbolic ring.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.solutions.hyperexponential import symbolic_function
-        sage: symbolic_function(1 / (polygen(QuadraticField(2)) - QuadraticField(2).gen()))
-        1/(x - sqrt(2))
-    """
-    x = SR.var(f.parent().variable_name())
-    top, bottom = (
-        SR.zero().add(*(fields.symbolic(c) * x**k for k, c in g.dict().items()))
-        for g in ((f.numerator(), f.denominator()) if f.parent().is_field() else (f, f**0))
-    )
-    return top / bottom
-
-
 class Hyperexponential(SageObject):
     r"""
     The function ``factor`` times `\exp(\int u)`, for rational functions over one internal field.
@@ -131,16 +114,16 @@ class Hyperexponential(SageObject):
     def _symbolic_(self, ring: Any = SR) -> Any:
         x = SR.var(self._u.parent().variable_name())
         exponential, residues = decompose(self._u)
-        result = symbolic_function(self._factor)
+        result = to_expression(self._factor)
         for p, c in residues:
             if c.degree() == 0:
-                result *= symbolic_function(p) ** fields.symbolic(c[0])
+                result *= to_expression(p) ** fields.symbolic(c[0])
                 continue
             F, root = fields.extend(p)
             for phi in fields.conjugate_embeddings(F, p.base_ring()):
                 z, power = (fields.symbolic(phi(b)) for b in (root, fields.embed(c, F)(root)))
                 result *= (x - z) ** power
-        return result * exp(symbolic_function(exponential))
+        return result * exp(to_expression(exponential))
 
     def _repr_(self) -> str:
         return repr(self._symbolic_())
