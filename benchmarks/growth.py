@@ -21,7 +21,7 @@ def _size(operators: list[Any]) -> str:
     """Describe the size of an answer by the bits of its numbers."""
     polynomials = [f for L in operators for c in L.list() for f in (c.numerator(), c.denominator())]
     bits = sum(q.height().nbits() for f in polynomials for c in f.list() for q in c.list())
-    return f"{bits / 8000:.3g} kB"
+    return f"{bits // 8:,} bytes"
 
 
 def _power(make: Callable[[], Any], m: int) -> Job:

@@ -15,6 +15,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from math import inf
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any
 
@@ -55,13 +56,10 @@ def _peak_megabytes() -> float:
 
 
 def _work(job: Job, pipe: Connection) -> None:
-    """Each stage first sends the outcome that holds should the timer kill the process in it."""
+    """Each stage first sends its deadline, and the outcome that holds if it is killed there."""
 
     def stage(limit: float, if_killed: Outcome) -> None:
-        pipe.send(if_killed)
-        # The default action of the signal also ends compiled code that never polls for it.
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_REAL, limit)
+        pipe.send((time.monotonic() + limit, if_killed))
 
     seconds = megabytes = 0.0
     value: Any
@@ -82,8 +80,7 @@ def _work(job: Job, pipe: Connection) -> None:
         status, value = "undecided", str(error)
     except Exception:
         status, value = "error", traceback.format_exc(limit=-4)
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    pipe.send(Outcome(status, value, seconds, megabytes))
+    stage(UNTIMED_LIMIT, Outcome(status, value, seconds, megabytes))
 
 
 def _start(job: Job) -> tuple[Connection, int]:
@@ -120,7 +117,7 @@ def run_jobs(jobs: Iterable[Job], processes: int = 1) -> Iterator[tuple[int, Out
     handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     waiting = enumerate(jobs)
     running: dict[Any, tuple[int, int]] = {}
-    latest: dict[int, Outcome] = {}
+    latest: dict[int, tuple[float, Outcome]] = {}
     try:
         while True:
             while len(running) < processes and (item := next(waiting, None)):
@@ -135,16 +132,18 @@ def run_jobs(jobs: Iterable[Job], processes: int = 1) -> Iterator[tuple[int, Out
                 with contextlib.suppress(EOFError):
                     while reader.poll():
                         latest[index] = reader.recv()
-                if not ended:
+                deadline, outcome = latest.get(index, (inf, Outcome("error")))
+                if not ended and time.monotonic() < deadline:
                     time.sleep(0.001)
                     continue
                 _kill_group(pid)
+                if not ended:
+                    os.waitpid(pid, 0)
+                elif code := os.waitstatus_to_exitcode(status):
+                    outcome = Outcome("error", f"the process died with code {code}")
                 reader.close()
                 del running[reader]
-                code = os.waitstatus_to_exitcode(status)
-                if code not in (0, -signal.SIGALRM):
-                    latest[index] = Outcome("error", f"the process died with code {code}")
-                yield index, latest.pop(index)
+                yield index, outcome
     finally:
         gc.unfreeze()
         signal.signal(signal.SIGTERM, handler)

@@ -33,7 +33,7 @@ def test_every_way_to_end():
     jobs = [
         Job(lambda: 1, compute, lambda _, answer: checks.expect("it", answer, 2), limit)
         for status, compute in endings
-        for limit in [0.05 if status == "timed-out" else 60]
+        for limit in [0.2 if status == "timed-out" else 60]
     ]
     assert [outcome.status for outcome in run_all(jobs, 2)] == [status for status, _ in endings]
 
