@@ -35,7 +35,7 @@ logger = logging.getLogger(__name__)
 def _is_small(domain: Domain, vectors: Vectors, dimension: int) -> bool:
     """Whether exact elimination beats primes, by measured cut-offs."""
     if dimension <= 6:
-        return True
+        return dimension <= 4 or max(f.degree() for f in vectors.exact[0]) < 50
     if dimension > 12 or domain.ring.base_ring() is not QQ:
         return False
     # A vector that reaches a new coordinate needs no elimination.
@@ -123,7 +123,10 @@ def minimal_operator(
     with domain.interruptible(), Progress("derivatives", "vectors") as progress:
         relation = first_dependence(domain, numerators(), algorithm, singular)
         assert relation is not None
-        return domain.primitive([c * d for c, d in zip(relation, denominators)], singular)
+        coeffs = [c * d for c, d in zip(relation, denominators)]
+        # The relation is primitive, so a common factor divides the last denominator.
+        coeffs = domain.cancel(denominators[len(relation) - 1], coeffs)[0]
+        return domain.primitive(coeffs, domain.ring.one())
 
 
 def system_connection(A: Matrix, derivation: Callable[[Any], Any] | None = None) -> Connection:
