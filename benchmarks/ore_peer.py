@@ -19,7 +19,7 @@ from .cases import ALGEBRAIC, Case, coefficients
 from .comparisons import Problem, fingerprint, timed_job
 from .isolation import run_all
 
-CALLS = {
+CALLS: dict[str, Any] = {
     "power": lambda m, L: L.symmetric_power(m),
     "factor": lambda m, L: L.factor(),
     "rational": lambda m, L: L.rational_solutions(),

@@ -12,6 +12,7 @@ from functools import partial
 from sage.all import QQ, PowerSeriesRing, prod
 
 from . import examples
+from .arithmetic.types import Polynomial
 from .operator import DifferentialOperator
 
 
@@ -40,10 +41,10 @@ def _symmetric_power() -> None:
     a = [c(t - 1) for c in L.list()]
     y = start = 1 + 2 * t + 5 * t**2
     for k in range(4, 61):
-        third = -sum(a[i] * y.derivative(i) for i in range(3))
+        third = -t.parent().sum(a[i] * y.derivative(i) for i in range(3))
         y = (start + third.integral().integral().integral()).truncate(k)(t)
     z = (y + t**60).add_bigoh(60) ** 5
-    image = sum(c.numerator()(t - 1) * z.derivative(i) for i, c in enumerate(S.list()))
+    image = t.parent().sum(c.numerator()(t - 1) * z.derivative(i) for i, c in enumerate(S.list()))
     _check(f"it kills y^5 up to O((x + 1)^{image.prec()}), for a series solution y", image == 0)
 
 
@@ -63,7 +64,7 @@ def _factorization() -> None:
 
 def _solutions(make: Callable[[], DifferentialOperator], degree: int) -> None:
     L = make()
-    P = L.riccati_polynomial()
+    P: Polynomial = L.riccati_polynomial()
     solutions = L.liouvillian_solutions()
     _show("L =", L)
     _show("u = y'/y is a root of", P)
