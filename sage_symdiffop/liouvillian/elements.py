@@ -35,8 +35,8 @@ from .integration import (
     parametrize,
     split_power,
 )
-from .structure import Layer, tidy_scale
-from .symbolic import Expression, expression, integral, logarithmic_derivative
+from .structure import Layer
+from .symbolic import Expression, expression, integral, logarithmic_derivative, tidy_scale
 
 
 def _variable(f: RationalFunction) -> Expression:

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sage.all import QQ, SR, ZZ, arctan, exp, log, sqrt
+from sage.all import QQ, SR, ZZ, arctan, exp, log, prod, sqrt
 
 from ..arithmetic.fields import constant_field, embed, factor
 from ..arithmetic.ore import Op
@@ -20,7 +20,7 @@ from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..solutions.hyperexponential import decompose
 from ..solutions.rational import particular_solution, rational_solutions
 from .constants import Expression, all_roots, constant, constant_root
-from .symbolic import expression
+from .symbolic import expression, tidy_scale
 
 
 def _parts(
@@ -172,15 +172,15 @@ class Parametrization:
         abscissa, root = embed([self.abscissa, self.root], constant_field(b))
         return (a(abscissa) + b(abscissa) * root) * abscissa.derivative()
 
-    def _odd_part(self, f: RationalFunction) -> RationalFunction:
-        """The coefficient of the square root in a function of the parameter."""
+    def _components(self, f: RationalFunction) -> list[RationalFunction]:
+        """The coefficients of 1 and of the square root in a function of the parameter."""
         s, (offset, d) = (
             f.parent()["s_"].gen(),
             embed([self.offset, self.radicand], constant_field(f)),
         )
         top, bottom = (s.parent()(p.list()) for p in (f.numerator(), f.denominator()))
-        odd, norm = (p(offset + s) * bottom(offset - s) % (s**2 - d) for p in (top, bottom))
-        return odd[1] / norm[0]
+        product, norm = (p(offset + s) * bottom(offset - s) % (s**2 - d) for p in (top, bottom))
+        return [product[k] / norm[0] for k in range(2)]
 
     def integral(self, b: RationalFunction, x: Expression) -> tuple[RationalFunction, Expression]:
         r"""
@@ -194,7 +194,7 @@ class Parametrization:
             (1/2*t, 1/2*log(x + sqrt(x^2 + 1)))
         """
         f = self._differential(0 * b, b)
-        return self._odd_part(decompose(f).exponential), logarithms(f, self._parameter(x))
+        return self._components(decompose(f).exponential)[1], logarithms(f, self._parameter(x))
 
     def exponential(self, a: RationalFunction, b: RationalFunction, x: Expression) -> Expression:
         r"""
@@ -208,12 +208,19 @@ class Parametrization:
             e^(3*x^(1/3))
         """
         f, parameter = self._differential(a, b), self._parameter(x)
-        primitive = decompose(f).exponential
-        if self.m == 2:
-            power = expression(self._odd_part(primitive), x) * sqrt(expression(self.radicand, x))
-        else:
-            power = expression(primitive, parameter, True)
-        return _powers(f, f.parent().one(), parameter) * exp(power)
+        (primitive, residues), one = decompose(f), f.parent().one()
+        if self.m > 2:
+            return _powers(f, one, parameter) * exp(expression(primitive, parameter, True))
+        # The factor that is rational on the curve reads best as A + B sqrt(d).
+        whole = prod((p ** ZZ(c[0]) for p, c in residues if c in ZZ and not p.is_gen()), one)
+        even, odd = self._components(whole)
+        root, lead = sqrt(expression(self.radicand, x)), odd or even
+        scale = lead.denominator() * tidy_scale(lead.numerator() * one)
+        front = (expression(even * scale, x) + expression(odd * scale, x) * root) / expression(
+            lead.denominator(), x
+        )
+        power = expression(self._components(primitive)[1], x) * root
+        return front * _powers(f - whole.derivative() / whole, one, parameter) * exp(power)
 
 
 def parametrize(d: Polynomial, m: int) -> Parametrization | None:

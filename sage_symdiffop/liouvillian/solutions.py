@@ -27,7 +27,7 @@ from typing import Any
 
 from sage.all import CC, QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, QQbar, SageObject, latex, pari
 
-from ..arithmetic.fields import constant_field, embed
+from ..arithmetic.fields import constant_field, embed, is_number_field
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..factoring.first_order import exponential_classes
@@ -44,7 +44,7 @@ from .structure import Layer, liouvillian_layers
 from .symbolic import Expression, logarithmic_derivative
 from .transport import riccati_ring
 
-# Above this degree the constants of the series of an algebraic solution stay in QQbar.
+# Above this degree the value of an algebraic solution is adjoined formally.
 _LARGEST_FIELD = 24
 
 
@@ -153,7 +153,7 @@ class LiouvillianSolution(SageObject):
             raise ValueError(f"{point} is a singular point; series_solutions() expands there")
         series = self._series(QQ(point), int(prec))
         terms, name = [series[k] for k in range(prec)], self._op.ring.variable_name()
-        terms = terms if series.base_ring() is QQbar else self._export(terms)
+        terms = self._export(terms) if is_number_field(series.base_ring()) else terms
         name = name if point == 0 else "s" if name == "t" else "t"
         return PowerSeriesRing(terms[0].parent(), name)(terms, prec)
 
@@ -231,7 +231,9 @@ class AlgebraicSolution(LiouvillianSolution):
     """
     One member of a basis of the algebraic solutions: a root of its :meth:`minimal_polynomial`.
 
-    Its formula and its series are not rescaled, so they too are roots of that polynomial.
+    Its formula and its series are not rescaled, so they too are roots of that polynomial. Where
+    the value at the point has a high degree, the coefficients of the series are multiples of a
+    formal radical ``c`` that stands for it.
 
     EXAMPLES::
 
@@ -302,14 +304,15 @@ class AlgebraicSolution(LiouvillianSolution):
         block, k = self._block, self._power.index
         root = block.root_of(self._formula, point)
         series = initial_value_series(block.op, point, block.initial_values(point, root), prec)
-        power, near = self._power_at(point, root), value_near(self._formula, block.variable, point)
         field = constant_field(root)
-        if k * field.degree() > _LARGEST_FIELD:
-            return nearest(QQbar(power).nth_root(k, all=True), near) * series.change_ring(QQbar)
-        value = nearest(all_roots(field["t"].gen() ** k - power), near)
-        larger = constant_field(value)
-        terms = [value * embed(series[j], larger) for j in range(prec)]
-        return PowerSeriesRing(larger, "t")(terms, prec)
+        binomial = field["c"].gen() ** k - self._power_at(point, root)
+        if k > 1 and k * field.degree() > _LARGEST_FIELD:
+            value = binomial.parent().quotient(binomial, "c").gen()
+        else:
+            value = nearest(all_roots(binomial), value_near(self._formula, block.variable, point))
+            field = constant_field(value)
+        terms = [value * embed(series[j], field) for j in range(prec)]
+        return PowerSeriesRing(value.parent(), "t")(terms, prec)
 
     def minimal_polynomial(self) -> Polynomial:
         """

@@ -12,7 +12,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from sage.all import QQ, matrix, prod
+from sage.all import matrix, prod
 
 from ..arithmetic.fields import embed
 from ..arithmetic.ore import Op
@@ -24,24 +24,7 @@ from ..factoring.semisimple import socle
 from ..solutions.hyperexponential import remove_rational_factor
 from .blocks import Block
 from .riccati import higher_right_factors, irreducible_riccati
-
-
-def tidy_scale(f: RationalFunction) -> Constant:
-    """
-    Return the constant that makes ``f`` a quotient of primitive, or else monic, polynomials.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.liouvillian.structure import tidy_scale
-        sage: x = polygen(QQ)
-        sage: tidy_scale((x + 1/2)/(3*x + 3))
-        6
-    """
-    top, bottom = (
-        (p.monic().denominator() if p.base_ring() is QQ else 1) / p.leading_coefficient()
-        for p in (f.numerator(), f.denominator())
-    )
-    return top / bottom
+from .symbolic import tidy_scale
 
 
 def _tidy(found: ExponentialClass) -> ExponentialClass:

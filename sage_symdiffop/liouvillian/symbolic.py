@@ -27,6 +27,24 @@ from .constants import Expression, constant, precision_of
 _GUARD = 40
 
 
+def tidy_scale(f: RationalFunction) -> Constant:
+    """
+    Return the constant that makes ``f`` a quotient of primitive, or else monic, polynomials.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.symbolic import tidy_scale
+        sage: x = polygen(QQ)
+        sage: tidy_scale((x + 1/2)/(3*x + 3))
+        6
+    """
+    top, bottom = (
+        (p.monic().denominator() if p.base_ring() is QQ else 1) / p.leading_coefficient()
+        for p in (f.numerator(), f.denominator())
+    )
+    return top / bottom
+
+
 def _expanded(p: Polynomial, x: Expression) -> Expression:
     return sum((constant(c) * x**k for k, c in p.dict().items()), SR.zero())
 
