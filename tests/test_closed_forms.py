@@ -66,6 +66,7 @@ CASES = {
     "octahedral": (hyper("-1/24 5/24", "2/3"), 2),
     "icosahedral": (hyper("-1/60 11/60", "2/3"), 2),
     "cube roots": (prod(3 * x * Dx - k for k in range(3)) - x, 3),
+    "two square roots": (ROOT.symmetric_product(ROOT.pullback(x - 1)), 4),
     "Cardano": (examples.singer_ulmer(), 3),
     "F36": (examples.F36(), 3),
     "integral of a block": (ROOT * (Dx - 1), 3),

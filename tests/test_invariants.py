@@ -64,6 +64,7 @@ def test_example_8():
     assert all(abs(c.n()) < 1e-12 for c in (factors.value() - F).dict().values())
 
 
+@pytest.mark.long
 def test_example_8_by_the_printed_equations():
     ring = PolynomialRing(QQ, "l2, l3, l4")
     l2, l3, l4 = ring.gens()

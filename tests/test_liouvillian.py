@@ -9,6 +9,7 @@ from sage.all import GF, QQ, RR, NumberField, binomial, polygen
 
 from sage_symdiffop import DifferentialOperators, examples
 from sage_symdiffop.liouvillian.classify import classify
+from sage_symdiffop.liouvillian.criteria import block_dimensions
 from sage_symdiffop.liouvillian.equation import cleared, satisfies_riccati
 from sage_symdiffop.liouvillian.transport import degree_bound
 
@@ -23,7 +24,7 @@ def triangle(p, q, r):
     return hypergeometric([(1 - p - q + r) / 2, (1 - p - q - r) / 2], [1 - p])
 
 
-HESSIAN = hyper("2/9 5/9 8/9", "1/2 5/6")
+HESSIAN = hyper("1/9 4/9 7/9", "1/4 3/4")
 KINDS = {
     "SL2": (triangle("1/2", "1/3", "1/7"), None),
     "dihedral": (triangle("1/2", "1/2", "2/7"), 2),
@@ -168,6 +169,23 @@ def test_order_four():
     # One singular point; a logarithm; an element of order 11 with distinct eigenvalues.
     for L in (Dx**4 - x, examples.quintic(), hyper("1/11 2/11 3/11 5/11", "1/2 1/3 1/4")):
         assert L.riccati_polynomial() is None
+    # Too little branching for blocks, and a reflection of order 8, which no primitive group has.
+    assert hyper("1/5 2/5 3/5 4/5", "1/3 2/3 9/8").riccati_polynomial() is None
+
+
+@pytest.mark.parametrize(
+    "L, dimension",
+    [
+        (hyper("1/5 2/5 3/5 4/5", "1/4 1/2 3/4"), 4),
+        (hyper("1/9 13/36 11/18 31/36", "1/4 1/2 3/4"), 1),
+        (KINDS["icosahedral"][0].symmetric_power(3), 4),
+        (KINDS["icosahedral"][0].symmetric_power(4), 1),
+        (KINDS["tetrahedral"][0].symmetric_product(4 * (x + 1) * Dx**2 + 2 * Dx - 1), 2),
+        (KINDS["octahedral"][0].symmetric_power(3), 2),
+    ],
+)
+def test_local_criteria_keep_liouvillian_groups(L, dimension):
+    assert L.is_irreducible() and dimension in block_dimensions(L._op("test"))
 
 
 def test_order_four_says_what_is_open():
@@ -194,6 +212,7 @@ def test_injective_gauge_gives_full_order():
         assert M.symmetric_power(m).order() == binomial(L.order() + m - 1, m)
 
 
+@pytest.mark.long
 def test_executor_gives_the_same_answer():
     with ThreadPoolExecutor(2) as pool:
         assert examples.A4().riccati_polynomial(executor=pool) == examples.A4().riccati_polynomial()

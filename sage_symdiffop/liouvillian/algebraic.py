@@ -48,7 +48,9 @@ class _Algebra:
 
     def multiply(self, a: Array, b: Array) -> Array:
         width = 2 * self.m - 1
-        product = multiply(*(truncate(f, width).ravel() for f in (a, b)), self.p, self.prec * width)
+        product = multiply(
+            truncate(a, width).ravel(), truncate(b, width).ravel(), self.p, self.prec * width
+        )
         return product.reshape(self.prec, width) @ self.powers % self.p
 
     def power(self, a: Array, k: int) -> Array:

@@ -190,7 +190,9 @@ class Block:
             2
         """
         for attempt in count():
-            balls, chosen, rows = ComplexBallField(_BITS << attempt), [], []
+            balls = ComplexBallField(_BITS << attempt)
+            chosen: list[Constant] = []
+            rows: list = []
             for root in self.roots(point):
                 trial = matrix([*rows, [balls(c) for c in self._lazy_values(point, root)]])
                 if not (trial * trial.conjugate_transpose()).determinant().contains_zero():

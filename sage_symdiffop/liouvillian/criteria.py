@@ -16,7 +16,7 @@ from __future__ import annotations
 from collections import Counter
 from itertools import combinations
 
-from sage.all import QQ, ZZ, QQbar, gcd, lcm, prod
+from sage.all import QQ, ZZ, divisors, gcd, lcm, prod
 
 from ..arithmetic.fields import factor, rational_part
 from ..arithmetic.ore import Op
@@ -40,6 +40,8 @@ _ELEMENT_ORDERS = {
 }
 # Places of higher degree are nearly always apparent, and their series are costly.
 _LOGARITHM_DEGREE = 6
+# Powers of a local monodromy that are looked at.
+_POWERS = 200
 
 
 def plain_exponents(op: Op, place: Place) -> list[Constant] | None:
@@ -153,14 +155,59 @@ def shows_logarithm(op: Op) -> bool:
     )
 
 
-def _branching(op: Op, place: Place) -> int:
-    """Bound the sum of (length - 1) over the cycles in which this place permutes 2 or 3 lines."""
+def _weight(e: Exponent, n: int) -> tuple:
+    """A key shared by exponents on which the torus and the large Sylow subgroups act alike."""
+    rational = rational_part(e.constant)
+    small = prod(p**k for p, k in rational.denominator().factor() if p <= 2 * n + 1)
+    large = rational.denominator() // small
+    residue = rational.numerator() * ZZ(small).inverse_mod(large) % large
+    numbers = [e.constant - rational, *(e.polar if e.ramification == 1 else ())]
+    return large, residue, e.slope, tuple(c.minpoly() for c in numbers)
+
+
+def _classes(op: Op, place: Place) -> list[tuple[Exponent, int]]:
+    """Each exponent, with the size of a union of classes of equal weight that holds it."""
+    local, sizes = exponents(op, place), Counter[tuple]()
+    for e in local:
+        sizes[_weight(e, op.order)] += e.multiplicity
+    return [(e, sizes[_weight(e, op.order)]) for e in local]
+
+
+def _angles(op: Op, place: Place) -> list | None:
+    """The exponents modulo 1, counted from the first, if their differences are rational."""
     differences = _differences(op, place)
-    if differences is None:
-        ramification = max(f.branch.ramification for f in families(op, place))
-        return max(ramification - 1, op.order - 2)
-    denominators = [d.denominator() for d in differences]
-    return 2 if denominators == [3, 3, 3] else int(2 in denominators)
+    return differences and [d - d.floor() for d in (QQ.zero(), *differences[: op.order - 1])]
+
+
+def _cycle_bounds(op: Op, place: Place) -> list[int]:
+    """
+    For each exponent, a bound for the length of the cycle of blocks that it belongs to.
+
+    The exponents of a cycle of length k are closed under adding 1/k and changing the branch.
+    """
+    n = op.order
+    if angles := _angles(op, place):
+
+        def closed(a: Constant, k: int) -> bool:
+            return all((b := a + QQ((j, k))) - b.floor() in angles for j in range(1, k))
+
+        return [max(k for k in range(1, n + 1) if closed(a, k)) for a in angles]
+    if n <= 3:
+        return [max(n - 1, *(f.branch.ramification for f in families(op, place)))] * n
+    return [
+        size * e.ramification
+        for e, size in _classes(op, place)
+        for _ in range(e.multiplicity * e.conjugates)
+    ]
+
+
+def _may_permute(op: Op, k: int) -> bool:
+    """Whether there is enough branching for a connected cover whose sheets are k blocks."""
+    total = 0
+    for place in places(op):
+        cycles = sum(QQ((k, op.order * min(length, k))) for length in _cycle_bounds(op, place))
+        total += place.degree * (k - QQ(cycles).ceil())
+    return total >= 2 * k - 2
 
 
 def possible_kinds(op: Op) -> set[str]:
@@ -187,52 +234,55 @@ def possible_kinds(op: Op) -> set[str]:
         {'dihedral'}
     """
     n, orders, kinds = op.order, local_orders(op), set()
-    if sum(place.degree * _branching(op, place) for place in places(op)) >= 2 * n - 2:
+    if _may_permute(op, n):
         kinds.add("dihedral" if n == 2 else "imprimitive")
     if len(orders) >= 3:
         kinds.update(k for k, allowed in _ELEMENT_ORDERS[n].items() if allowed.issuperset(orders))
     return set() if kinds and shows_logarithm(op) else kinds
 
 
-def _weight(e: Exponent, n: int) -> tuple:
-    """A key shared by exponents on which the torus and the large Sylow subgroups act alike."""
-    rational = rational_part(e.constant)
-    small = prod(p**k for p, k in rational.denominator().factor() if p <= 2 * n + 1)
-    large = rational.denominator() // small
-    residue = rational.numerator() * ZZ(small).inverse_mod(large) % large
-    numbers = [e.constant - rational, *(e.polar if e.ramification == 1 else ())]
-    return large, residue, e.slope, tuple(QQbar(c).minpoly() for c in numbers)
+def _has_small_element(op: Op) -> bool:
+    """Whether a power of a local monodromy has all eigenvalues within 60 degrees of one of them."""
+    for angles in filter(None, (_angles(op, place) for place in places(op))):
+        for k in range(1, min(lcm([a.denominator() for a in angles]), _POWERS)):
+            gaps = ([abs(k * (a - b) - (k * (a - b)).round()) for b in angles] for a in angles)
+            if any(6 * max(row) < 1 for row in gaps):
+                return True
+    return False
 
 
-def block_dimension(op: Op) -> int:
+def block_dimensions(op: Op) -> list[int]:
     """
-    Return a multiple of the dimension of the blocks that a Liouvillian group would permute.
+    Return the dimensions that the smallest blocks of a Liouvillian group could have.
 
-    The result 1 means that the group would be monomial, and the order of ``op`` says nothing.
+    Dimension 1 means a monomial group, and the order means a finite primitive one. An empty list
+    proves that the irreducible operator has no Liouvillian solution.
 
     ALGORITHM:
 
     The identity component and, by the theorem of Feit and Thompson (1961), the Sylow subgroups for
     primes above `2n + 1` generate a normal abelian subgroup. Its weight spaces have equal dimension
     by Clifford's theorem, and every class of exponents that it cannot tell apart is a union of
-    them. With two singular points the group of components is cyclic, and the blocks are lines.
+    them. With two singular points the group of components is cyclic, and the blocks are lines. The
+    blocks need the branching of the Riemann-Hurwitz formula. By a theorem of Blichfeldt, an element
+    of a finite primitive group with all eigenvalues within 60 degrees of one of them is scalar.
 
     EXAMPLES::
 
         sage: from sage_symdiffop import DifferentialOperators
-        sage: from sage_symdiffop.liouvillian.criteria import block_dimension
+        sage: from sage_symdiffop.liouvillian.criteria import block_dimensions
         sage: R, x, Dx = DifferentialOperators(QQ, 'x')
-        sage: block_dimension((x^2*(x - 1)*Dx^4 + x^4)._op("example"))
-        1
+        sage: L = prod(4*x*Dx - k for k in range(4)) - x
+        sage: block_dimensions(L._op("example")), block_dimensions((Dx^4 - x)._op("example"))
+        ([1], [])
     """
-    if len(local_orders(op)) <= 2:
-        return 1
-    sizes = []
+    n, sizes = op.order, [1] if len(local_orders(op)) <= 2 else []
     for place in places(op):
-        if (differences := _differences(op, place)) and all(d in ZZ for d in differences):
-            continue
-        classes: Counter = Counter()
-        for e in exponents(op, place):
-            classes[_weight(e, op.order)] += e.multiplicity
-        sizes += classes.values()
-    return int(gcd([op.order, *sizes]))
+        if not (angles := _angles(op, place)) or any(angles):
+            sizes += [size for _, size in _classes(op, place)]
+    found = [
+        int(d)
+        for d in divisors(gcd([n, *sizes]))
+        if (_may_permute(op, n // d) if d < n else not _has_small_element(op))
+    ]
+    return [] if found and shows_logarithm(op) else found

@@ -13,7 +13,9 @@ from itertools import count
 
 from sage.all import QQ, factorial, lcm, matrix
 
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op, clear_denominators
+from ..arithmetic.progress import tracked
 from ..arithmetic.types import Constant, Polynomial
 
 _FLAT = QQ["x_"]["a_"]
@@ -135,6 +137,7 @@ def _exact_quotient(f: Polynomial, g: Polynomial, modulus: Polynomial) -> Polyno
     return _FLAT([q * (unit / part.denominator()) for (q, _), part in zip(pairs, f)])
 
 
+@gentle_interrupts()
 def vanishes_on_curve(
     rows: Sequence[Polynomial],
     data: Sequence[Sequence[Polynomial]],
@@ -177,7 +180,7 @@ def vanishes_on_curve(
     while not all(_near(curve, c, 1) for c in range(start, start + degree + 1)):
         start += degree + 1
     differences: list[Polynomial] = []
-    for c in range(start, start + degree + 1):
+    for c in tracked(range(start, start + degree + 1), "exact check"):
         local = _near(curve, c, keep)
         entry = _exact_quotient(
             value(line + c, local, _near(other, c, keep), *plain), local[0], modulus

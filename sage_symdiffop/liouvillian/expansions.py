@@ -15,6 +15,7 @@ from ..arithmetic.fields import compositum, constant_field, embed
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, RationalFunction
 from ..local.taylor import taylor_basis
+from .forms import combination
 
 Series = Any
 
@@ -70,7 +71,7 @@ def initial_value_series(op: Op, point: Constant, values: Sequence[Constant], pr
         x - 1/6*x^3 + O(x^5)
     """
     basis = embed(taylor_basis(op, point, prec), constant_field(values[0]))
-    return sum(c * y for c, y in zip(values, basis)).add_bigoh(prec).laurent_series()
+    return combination(values, basis).add_bigoh(prec).laurent_series()
 
 
 def quadrature_series(op: Op, side: Series, point: Constant, prec: int) -> Series:

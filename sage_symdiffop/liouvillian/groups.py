@@ -21,7 +21,7 @@ imprimitive                   1 to 4     the square of a triangle
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, tee
 
@@ -66,7 +66,8 @@ def _powers(forms: Sequence[Polynomial]) -> Iterator[Polynomial]:
     if len(forms) == 2:
         c = forms[0].base_ring()["c"].gen()
         tables = [[[f], *second_derivatives(f)] for f in forms]
-        samples, condition = [], 0 * c
+        samples: list[tuple[Polynomial, Polynomial]] = []
+        condition = 0 * c
         # Proportional values are a necessary condition; the candidates are checked below.
         for spot in IntegerVectors(forms[0].degree() * (n - 1), n):
             (value,), *rows = (
@@ -176,12 +177,13 @@ def _catalecticant(sextic: Polynomial) -> Matrix:
     return matrix(ring.base_ring(), [[row[e] for e in cubics] for row in rows])
 
 
-def _eigencubics(first: Polynomial, second: Polynomial, multiplicity: int) -> list[Polynomial]:
+def _eigencubics(pair: Iterable[Polynomial], multiplicity: int) -> list[Polynomial]:
     """
     The cubics that belong to the eigenvalues of one multiplicity of a quotient of catalecticants.
 
     That quotient commutes with the group, so its eigenspaces are submodules.
     """
+    first, second = pair
     top, bottom = _catalecticant(first), _catalecticant(second)
     regular = next((m for k in range(11) if (m := bottom + k * top).is_invertible()), None)
     if regular is None:
@@ -214,7 +216,7 @@ def _triangle(sextics: Sequence[Polynomial]) -> Polynomial:
         pair = (
             combination([b**k for k in range(len(sextics))], sextics) for b in (base, -base - 4)
         )
-        cubics = _eigencubics(*pair, 1)
+        cubics = _eigencubics(pair, 1)
         if len(cubics) <= 2 and (
             found := _smallest_field(filter(fits, split_members(cubics)), field)
         ):
@@ -229,7 +231,7 @@ def _two_triangles(sextics: Sequence[Polynomial]) -> Polynomial:
     The pencil is the eigenspace of dimension 2. One invariant is a quadratic form on it that
     vanishes at the two fixed cubics; the forms apolar to it are semi-invariant for the sign.
     """
-    A, B = _eigencubics(*sextics, 2)
+    A, B = _eigencubics(sextics, 2)
     squares = [A * A, A * B, B * B]
     ((a, b, c, _, _),) = relations([*squares, *sextics])
     apolar = matrix([[2 * c, -b, 2 * a]]).right_kernel().basis()

@@ -44,7 +44,9 @@ def _depressed(polynomial: Polynomial) -> tuple[RationalFunction, Polynomial]:
 
 def radical_roots(polynomial: Polynomial, x: Expression) -> list[Expression] | None:
     """
-    Return the roots of a monic irreducible cubic or shifted binomial over `K(x)`, else ``None``.
+    Return the roots of a monic irreducible polynomial over `K(x)`, or ``None``.
+
+    It must be a cubic, or after a shift be linear or quadratic in a power of its variable.
 
     EXAMPLES::
 
@@ -60,6 +62,10 @@ def radical_roots(polynomial: Polynomial, x: Expression) -> list[Expression] | N
         return [center]
     if rest.exponents() == [0, m]:
         return [center + unit * _root(-rest[0], m, x) for unit in _units(m)]
+    if rest.exponents() == [0, m / 2, m]:
+        half, k = rest[m // 2] / 2, m // 2
+        powers = [sign * _root(half**2 - rest[0], 2, x) - expression(half, x) for sign in (1, -1)]
+        return [center + unit * power ** (1 / QQ(k)) for power in powers for unit in _units(k)]
     if m != 3:
         return None
     discriminant = rest[0] ** 2 / 4 + rest[1] ** 3 / 27
@@ -98,8 +104,9 @@ def _finite_monomial(op: Op, polynomial: Polynomial, x: Expression) -> list[Expr
     if not has_rational_exponents(op):
         twist += embed(unimodular_twist(op), constant_field(polynomial))
     found = radical(op.twist(twist), polynomial(polynomial.parent().gen() - twist), _PATIENCE)
-    roots = found and radical_roots(found.characteristic_polynomial(), x)
-    return found and roots and [exponential(-twist) * f ** (1 / QQ(found.index)) for f in roots]
+    if found is None or (roots := radical_roots(found.characteristic_polynomial(), x)) is None:
+        return None
+    return [exponential(-twist) * f ** (1 / QQ(found.index)) for f in roots]
 
 
 def monomial_solutions(

@@ -12,9 +12,10 @@ from __future__ import annotations
 
 import logging
 
-from sage.all import binomial, divisors
+from sage.all import binomial
 
 from ..arithmetic.fields import embed
+from ..arithmetic.limits import limits
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Polynomial
 from ..factoring.factor import is_irreducible
@@ -23,7 +24,7 @@ from ..factoring.semisimple import lclm_decomposition, socle
 from ..local.places import ordinary_point
 from .brill import split_members
 from .classify import classify
-from .criteria import block_dimension, local_orders, possible_kinds, shows_logarithm
+from .criteria import block_dimensions, possible_kinds
 from .invariants import semi_invariant_spaces
 from .transformations import untwisted_form
 from .transport import riccati_from_form, riccati_ring
@@ -49,9 +50,10 @@ def _of_degree(op: Op, m: int) -> Polynomial | None:
     """A Riccati polynomial of degree m, if there is none of lower degree."""
     if ("riccati", m) not in op.cache:
         logger.info("products of linear forms among the semi-invariants of degree %s", m)
-        point, spaces = ordinary_point(op), semi_invariant_spaces
-        forms = (f for _, b in spaces(op, m, point) for f in split_members([f for f, _ in b]))
-        form = next(forms, None)
+        limits.check("power_order", binomial(op.order + m - 1, m), "the number of monomials")
+        point = ordinary_point(op)
+        spaces = ([f for f, _ in basis] for _, basis in semi_invariant_spaces(op, m, point))
+        form = next((f for space in spaces for f in split_members(space)), None)
         op.cache["riccati", m] = None if form is None else riccati_from_form(op, form, point)
     return op.cache["riccati", m]
 
@@ -59,13 +61,12 @@ def _of_degree(op: Op, m: int) -> Polynomial | None:
 def _search(op: Op, max_degree: int | None) -> Polynomial | None:
     """The Riccati polynomial of an irreducible operator of order 4 or more."""
     n = op.order
-    # With one singular point the projective group is connected, and a torus is reducible.
-    if len(local_orders(op)) < 2 or shows_logarithm(op):
+    if not (dimensions := block_dimensions(op)):
         return None
     # The stabilizer of a block of dimension d has index n/d and acts irreducibly on the block.
-    bounds = [n // d * _LARGEST_DEGREE.get(d, 0) for d in divisors(block_dimension(op))]
+    bounds = [n // d * _LARGEST_DEGREE.get(d, 0) for d in dimensions]
     bound, limit = max(bounds) if all(bounds) else None, _search_limit(n, max_degree)
-    for m in range(n, min(limit, bound or limit) + 1):
+    for m in range(n if 1 in dimensions else n + 1, min(limit, bound or limit) + 1):
         if (polynomial := _of_degree(op, m)) is not None:
             return polynomial
     if bound is not None and bound <= limit:

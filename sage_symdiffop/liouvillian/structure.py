@@ -137,7 +137,9 @@ class Layer:
         """The monic factor that the other isomorphism classes make up."""
         if part.order == self._right.order:
             return Op(part.ring, [1])
-        return complement(self._right.over(part.field), part).monic()
+        others = complement(self._right.over(part.field), part)
+        assert others is not None, "the right factor of a layer is completely reducible"
+        return others.monic()
 
     def multipliers(self, found: ExponentialClass) -> list[RationalFunction]:
         r"""

@@ -25,6 +25,7 @@ import numpy as np
 from sage.all import QQ, IntegerVectors, PolynomialRing
 
 from ..arithmetic.fields import rational_part
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.lifting import first_image, lift
 from ..arithmetic.modular import BadPrime, Reduction, polynomial_ring
 from ..arithmetic.ore import Op
@@ -132,6 +133,7 @@ def _series(op: Op, form: Polynomial, point: Constant, prec: int, reduction: Red
     return f[width - 1 : -1, wanted].T * signs % p
 
 
+@gentle_interrupts()
 def _denominator(series: Array, p: int) -> Array:
     """The denominator of the Padé approximant whose two degrees are about equal."""
     ring = polynomial_ring(p)

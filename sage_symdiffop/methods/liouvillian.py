@@ -15,6 +15,7 @@ from ..arithmetic.ore import Op
 from ..arithmetic.parallel import running_on
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..liouvillian import brill, invariants, riccati, solutions, transformations, transport
+from ..liouvillian.invariants import SemiInvariant
 from ..local.places import ordinary_point
 from .base import MethodsBase
 
@@ -175,7 +176,7 @@ class LiouvillianMethods(MethodsBase):
 
     def invariants(
         self, m: int, point: Any = None, executor: Executor | None = None
-    ) -> list[invariants.SemiInvariant]:
+    ) -> list[SemiInvariant]:
         r"""
         Return a basis of the invariants of degree ``m`` of the Galois group.
 
@@ -201,7 +202,7 @@ class LiouvillianMethods(MethodsBase):
 
     def semi_invariants(
         self, m: int, point: Any = None, executor: Executor | None = None
-    ) -> list[invariants.SemiInvariant]:
+    ) -> list[SemiInvariant]:
         """
         Return a basis of the semi-invariants of degree ``m`` for each character of the group.
 
