@@ -141,6 +141,14 @@ def test_named_roots_are_roots_also_past_a_singular_point():
         assert abs(sum(terms)) < 1e-20 * max(map(abs, terms))
 
 
+def test_an_integral_is_continued_past_a_pole():
+    # The second solution of y'' + x y' = y is entire, but its integrand has a pole at 0.
+    y = (Dx**2 + x * Dx - 1).liouvillian_solutions()[1]
+    series = y.series(80)
+    value = sum(C(c) * (-2) ** k for k, c in enumerate(series.list())) * at(SR(y).diff(X), 1)
+    assert y.point() == 1 and abs(at(y, -1) - value) < 1e-20
+
+
 def test_verify_can_fail():
     for name in ("rational", "error function", "dihedral", "Legendre"):
         y = CASES[name][0].liouvillian_solutions()[1]

@@ -7,13 +7,14 @@ its own, not through the generator of a field that happened to hold it.
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 from sage.all import QQ, SR, ComplexField, I, QQbar, exp, pi, sqrt
 
 from ..arithmetic.fields import conjugate_embeddings, extend, factor
 from ..arithmetic.root_of import root_of
-from ..arithmetic.types import Constant, Polynomial
+from ..arithmetic.types import Constant, Field, Polynomial
 
 Expression = Any
 _COMPLEX = ComplexField(256)
@@ -116,6 +117,14 @@ def constant(c: Any) -> Expression:
     """
     if c in QQ:
         return SR(QQ(c))
+    if c.parent().degree() == 2:
+        return c[0] + c[1] * _written(c.parent(), c.parent().gen())
+    return _written(c.parent(), c)
+
+
+@lru_cache(maxsize=1024)
+def _written(field: Field, c: Constant) -> Expression:
+    """The field is in the key because conjugate fields have equal elements with other values."""
     f, value = c.minpoly(), approximate(c)
     if candidates := _radicals(f):
         return nearest(candidates, value)

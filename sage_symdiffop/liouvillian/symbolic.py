@@ -10,6 +10,7 @@ substituted in its equation.
 from __future__ import annotations
 
 import hashlib
+import warnings
 from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
@@ -85,6 +86,26 @@ def _as_number(z: Any, parent: Any) -> Any:
     return z.real() if abs(z.imag()) <= abs(z) * 2 ** (4 - field.precision()) else z
 
 
+def _quadrature(f: Expression, t: Expression, path: list) -> tuple[Any, Any]:
+    """The integral along a polygon, and an estimate of its error."""
+    field = path[0].parent()
+
+    def inward(z: Any) -> Any:
+        return mpmath.mpc(str(z.real()), str(z.imag()))
+
+    def outward(z: Any) -> Any:
+        return field(str(z.real), str(z.imag))
+
+    def integrand(z: Any) -> Any:
+        return inward(field(f.subs({t: outward(z)}).n(field.precision())))
+
+    with mpmath.workprec(field.precision()):
+        value, error = mpmath.quad(
+            integrand, [*map(inward, path)], method="gauss-legendre", error=True
+        )
+        return outward(value), abs(outward(error))
+
+
 class _Integral(BuiltinFunction):
     """``integral(f, t, a, b)``, along the segment from a to b."""
 
@@ -112,16 +133,24 @@ class _Integral(BuiltinFunction):
         if SR(b).variables():
             return self(f, t, a, b, hold=True)
         bits = precision_of(parent)
-        field = ComplexField(bits)
-        start, step = field(a), field(b) - field(a)
-
-        def integrand(s: Any) -> Any:
-            value = field(SR(f).subs({t: start + field(str(s)) * step}).n(bits))
-            return mpmath.mpc(str(value.real()), str(value.imag()))
-
-        with mpmath.workprec(bits):
-            total = mpmath.mpc(mpmath.quad(integrand, [0, 1], method="gauss-legendre", maxdegree=5))
-            return _as_number(field(str(total.real), str(total.imag)) * step, parent)
+        field = ComplexField(bits + 16)
+        start, end, results = field(a), field(b), []
+        # The second path passes to the left of a pole on the segment.
+        for corners in ([], [(start + end) / 2 + field(0, 1) * (end - start) / 4]):
+            try:
+                value, error = _quadrature(SR(f), t, [start, *corners, end])
+            except (ValueError, ZeroDivisionError):
+                if corners:
+                    raise
+                continue
+            if error <= abs(value) >> bits:
+                return _as_number(value, parent)
+            results.append((error, value))
+        error, value = min(results, key=lambda result: result[0])
+        warnings.warn(
+            f"this integral is only known to within about {float(error):.0e}", stacklevel=2
+        )
+        return _as_number(value, parent)
 
     def _print_(self, *arguments: Expression) -> str:
         return "integral({}, {}, {}, {})".format(*arguments)
