@@ -30,6 +30,7 @@ from sage.misc.cachefunc import cached_method
 from sage.rings.number_field.number_field_element import NumberFieldElement
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+from sage.rings.quotient_ring import QuotientRing_generic
 from sage.structure.category_object import normalize_names
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
@@ -41,6 +42,12 @@ from .arithmetic.user_fields import user_field
 from .operator import DifferentialOperator
 
 
+def _is_domain(base: Ring) -> bool:
+    if isinstance(base, QuotientRing_generic):
+        return base.defining_ideal().is_prime()
+    return base.is_integral_domain()
+
+
 def _check_base(base: Any) -> None:
     if not isinstance(base, Parent) or base not in Rings():
         raise TypeError(f"the coefficients must form a ring, and {base!r} is none")
@@ -48,9 +55,12 @@ def _check_base(base: Any) -> None:
         raise TypeError("the symbolic ring cannot decide zero: use QQ['x'] or QQ['a, b']['x']")
     if not tower(base)[1].is_exact():
         raise TypeError(f"the coefficients must be exact, and those of {base} are not")
-    if base.characteristic() != 0:
-        raise ValueError(f"the characteristic must be 0, not {base.characteristic()}")
-    if base not in IntegralDomains() and not (base.is_commutative() and base.is_integral_domain()):
+    bottom = tower(base)[1]
+    if isinstance(bottom, QuotientRing_generic) and bottom.base_ring().is_field():
+        bottom = bottom.base_ring()
+    if bottom.characteristic() != 0:
+        raise ValueError(f"the characteristic must be 0, not {bottom.characteristic()}")
+    if base not in IntegralDomains() and not (base.is_commutative() and _is_domain(base)):
         raise TypeError(f"the coefficients must form an integral domain, and {base} is none")
 
 

@@ -3,6 +3,7 @@
 from itertools import islice
 
 import pytest
+from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 from helpers import VAN_HOEIJ, Dx, R, hypergeometric, seeded, x
 from sage.all import (
     AA,
@@ -188,3 +189,17 @@ def test_unlucky_first_primes():
     assert Dx.homomorphisms(x * Dx**2 - (x + N) * Dx + 1) == [x + N]
     assert orders(heun(1) * heun(1 + N)) == [2, 2]
     assert orders((Dx**2 - x) * (Dx**2 - x - N)) == [2, 2]
+
+
+def test_interrupted_factoring_resumes_soundly():
+    rng = seeded(8)
+    L = prod(irreducible(rng, 3, QQ) for _ in range(3)).gauge_transform(Dx + x)
+    stopped = 0
+    for step in range(1, 40):
+        try:
+            alarm(0.002 * step)
+            L.factor()
+            cancel_alarm()
+        except AlarmInterrupt:
+            stopped += 1
+    assert stopped and orders(L) == [3, 3, 3]

@@ -144,3 +144,14 @@ def test_latex():
 def test_bad_input(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_trigonometric_coefficients():
+    c, s = QQ["c,s"].gens()
+    circle = c.parent().quotient(c**2 + s**2 - 1, "C,S")
+    C, S = circle.gens()
+    D = DifferentialOperatorRing(circle, "D", derivation={C: -S, S: C}).gen()
+    assert (D**2 + 1)(C) == 0 and (D**2 + 1).symmetric_power(2)(C * S) == 0
+    assert (C * D + S).symmetric_power(3)(C**3) == 0
+    with pytest.raises(ValueError, match="relation"):
+        DifferentialOperatorRing(circle, "D", derivation={C: 1})

@@ -13,6 +13,8 @@ from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.quotient_ring import QuotientRing_generic
+from sage.rings.quotient_ring_element import QuotientRingElement
 
 from .fields import is_number_field
 from .types import Ring
@@ -61,6 +63,10 @@ def _partial(f: Any, name: str) -> Any:
         top, bottom = f.numerator(), f.denominator()
         return (_partial(top, name) * bottom - top * _partial(bottom, name)) / bottom**2
     names = f.parent().variable_names()
+    if isinstance(f, QuotientRingElement):
+        return f.parent()(f.lift().derivative(f.lift().parent().gen(names.index(name))))
+    if not isinstance(f, (Polynomial, MPolynomial)):
+        return f.derivative()
     if name in names:
         return f.derivative(f.parent().gen(names.index(name)))
     return f.parent()({key: _partial(c, name) for key, c in f.dict().items()})
@@ -115,7 +121,11 @@ class Derivation:
                 raise ValueError(f"{variable} is not a variable of {ring}")
             if ring(value):
                 self.images[str(variable)] = ring(value)
-        self._generic = not variables
+        if isinstance(bottom, QuotientRing_generic) and not variables:
+            cover = dict(zip(names, bottom.cover_ring().gens()))
+            for g in bottom.defining_ideal().gens():
+                if sum(c * ring(g.derivative(cover[v])) for v, c in self.images.items()):
+                    raise ValueError(f"the derivation does not respect the relation {g} = 0")
 
     def rule(self) -> Any:
         """
@@ -133,10 +143,7 @@ class Derivation:
         if f.parent() is not self.ring and self.ring.has_coerce_map_from(f.parent()):
             f = self.ring(f)
         if self.fallback is None:
-            parts = [
-                (value, f.derivative() if self._generic else _partial(f, name))
-                for name, value in self.images.items()
-            ]
+            parts = [(value, _partial(f, name)) for name, value in self.images.items()]
             return sum((part if c.is_one() else c * part for c, part in parts), f.parent().zero())
         domain = self.fallback.domain()
         if f.parent() is domain:

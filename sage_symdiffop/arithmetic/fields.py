@@ -43,12 +43,15 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
 from sage.structure.element import Matrix, Vector
 
+from .interrupts import prompt_interrupts
 from .root_of import complex_roots, embedded_field, root_of
 from .types import Constant, Field, Polynomial
 
 _QQT = QQ["t"]
 # Above this degree PARI's search for a smaller defining polynomial costs more than it saves.
 _REDUCE_UP_TO = 24
+# Above this degree over QQ, one call to PARI can be too long to wait for.
+_LONG_FROM_DEGREE = 48
 
 # A complex number, as the function from a precision to an interval that holds it.
 _Enclosure = Callable[[int], Any]
@@ -179,14 +182,17 @@ def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
         return [(f.monic(), 1)] if f.degree() == 1 else []
     if not is_number_field(K):
         return [(g.monic(), int(e)) for g, e in f.factor()]
+    long = f.degree() * K.degree() > _LONG_FROM_DEGREE
     if K is QQ:
-        factors, powers = pari.Polrev(f.numerator().list()).factor()
+        with prompt_interrupts(long):
+            factors, powers = pari.Polrev(f.numerator().list()).factor()
         found = [
             (f.parent()([*map(ZZ, g.Vecrev())]).monic(), int(e)) for g, e in zip(factors, powers)
         ]
     else:
         # Given a polynomial rather than a field, PARI does not factor the discriminant.
-        factors, powers = pari.nffactor(_modulus(K), _to_pari(f))
+        with prompt_interrupts(long):
+            factors, powers = pari.nffactor(_modulus(K), _to_pari(f))
         found = [(_from_pari(g, f.parent()).monic(), int(e)) for g, e in zip(factors, powers)]
     return sorted(found, key=lambda pair: (pair[0].degree(), [c.list() for c in pair[0]]))
 
@@ -264,7 +270,8 @@ def _root_field(g: Polynomial, wanted: Callable[[Polynomial, Any], bool]) -> tup
         return K, next(c for c in pair if wanted(_QQT(c.list()), _generator(K)))
     g = _QQT(g.monic().list())
     if g.degree() <= _REDUCE_UP_TO:
-        reduced, old = map(_rational_polynomial, pari.polredbest(_to_pari(g), 1))
+        with prompt_interrupts(g.degree() > _REDUCE_UP_TO // 3):
+            reduced, old = map(_rational_polynomial, pari.polredbest(_to_pari(g), 1))
     else:
         scale = g.denominator()
         old = _QQT.gen() / scale
@@ -284,7 +291,8 @@ def _extend(f: Polynomial, wanted: Callable[[_Enclosure], bool]) -> tuple[Field,
         return K, -f[0] / f[1]
     if K is QQ:
         return _root_field(f, lambda h, z: wanted(_enclosure(h, z)))
-    absolute, old, k = pari.rnfequation(_modulus(K), _to_pari(f.monic()), 1)
+    with prompt_interrupts(f.degree() * K.degree() > _LONG_FROM_DEGREE):
+        absolute, old, k = pari.rnfequation(_modulus(K), _to_pari(f.monic()), 1)
     old = _rational_polynomial(old)
     new = _QQT.gen() - QQ(k) * old
 

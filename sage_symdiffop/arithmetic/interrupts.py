@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from cysignals.pysignals import getossignal, setsignal
-from cysignals.signals import AlarmInterrupt
+from cysignals.signals import AlarmInterrupt, python_check_interrupt
 
 # Sage's handlers, in Python and in the system, while they are replaced.
 _saved: dict[int, tuple[Any, Any]] = {}
@@ -26,8 +26,18 @@ def _restore() -> None:
     _saved.clear()
 
 
+def _replace() -> None:
+    for number in (signal.SIGINT, signal.SIGALRM):
+        handler = signal.getsignal(number)
+        if number == signal.SIGINT or handler == signal.SIG_DFL:
+            _saved[number] = handler, getossignal(number)
+            signal.signal(number, _interrupt)
+
+
 def _interrupt(number: int, frame: Any) -> None:
     _restore()
+    # A signal that Sage took just before the handlers changed arrives here as SIGINT.
+    python_check_interrupt(number, frame)
     raise AlarmInterrupt if number == signal.SIGALRM else KeyboardInterrupt
 
 
@@ -59,11 +69,31 @@ def gentle_interrupts() -> Iterator[None]:
         yield
         return
     try:
-        for number in (signal.SIGINT, signal.SIGALRM):
-            handler = signal.getsignal(number)
-            if number == signal.SIGINT or handler == signal.SIG_DFL:
-                _saved[number] = handler, getossignal(number)
-                signal.signal(number, _interrupt)
+        _replace()
         yield
     finally:
         _restore()
+
+
+@contextmanager
+def prompt_interrupts(long: bool = True) -> Iterator[None]:
+    """
+    Suspend :func:`gentle_interrupts` around a call to PARI, which is safe to leave, if ``long``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.interrupts import gentle_interrupts, prompt_interrupts
+        sage: import signal
+        sage: before = signal.getsignal(signal.SIGINT)
+        sage: with gentle_interrupts(), prompt_interrupts():
+        ....:     signal.getsignal(signal.SIGINT) is before
+        True
+    """
+    if not long or not _saved or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    _restore()
+    try:
+        yield
+    finally:
+        _replace()

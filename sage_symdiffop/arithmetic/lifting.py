@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, ZZ, matrix, prod, vector
 
+from .interrupts import gentle_interrupts
 from .modular import BadPrime, Reduction, reductions
 from .parallel import ordered_map
 from .progress import Progress
@@ -140,6 +141,7 @@ def first_image(K: Field, image: Callable[[Reduction], Any], skip: int = 0) -> A
             continue
 
 
+@gentle_interrupts()
 def lift(
     K: Field,
     image: Callable[[Reduction], tuple[Any, Any]],

@@ -24,6 +24,7 @@ from typing import Any
 from sage.all import QQ, lcm
 
 from . import fields
+from .interrupts import gentle_interrupts
 from .lifting import lift
 from .modular import BadPrime, Reduction, polynomial_ring
 from .polynomials import Workspace, fraction, gcd
@@ -164,6 +165,7 @@ class Op:
     def __rsub__(self, other: Any) -> Op:
         return -self + other
 
+    @gentle_interrupts()
     def __mul__(self, other: Any) -> Op:
         left, right = self._align(other)
         if not left or not right:
@@ -187,6 +189,7 @@ class Op:
         right, left = self._align(other)
         return left * right
 
+    @gentle_interrupts()
     def __call__(self, f: Any) -> RationalFunction:
         this, scalar = self._align(f)
         if not scalar or not this:
@@ -199,6 +202,7 @@ class Op:
             total = s * total + a * term
         return total / (this.den * scalar.den * s**this.order)
 
+    @gentle_interrupts()
     def _pseudo_division(self, other: Op, quotient: bool) -> tuple[Any, Any, Polynomial]:
         """Return ``Q``, ``R`` and ``c`` with ``c A = Q B + R`` for the two numerators."""
         if not other:
@@ -386,6 +390,7 @@ class Op:
         powers = _powers(scalar.den, -scalar.coeffs[0], scalar.den)
         return this._combine(this.coeffs, powers, scalar.den, this.den)
 
+    @gentle_interrupts()
     def _combine(self, coeffs: Any, powers: Any, step: Polynomial, den: Polynomial) -> Op:
         """Return the sum of ``coeffs[i] * powers[i] / step^i``, over ``den``."""
         total: Any = []

@@ -16,6 +16,7 @@ from typing import Any
 from sage.all import Conic, matrix, vector
 
 from ..arithmetic import fields
+from ..arithmetic.interrupts import prompt_interrupts
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Matrix
 from ..solutions.homomorphisms import eigenring, endomorphism_matrix
@@ -63,6 +64,7 @@ def _primitive_element(basis: list[Matrix], degree: int) -> tuple[Matrix, bool]:
     return best, False
 
 
+@prompt_interrupts()
 def _quaternion_zero_divisor(basis: list[Matrix], central: Matrix) -> Matrix | None:
     """Return a zero divisor of a quaternion algebra over the field that ``central`` generates."""
     i = next(C for A, B in combinations(basis, 2) if (C := A * B - B * A))

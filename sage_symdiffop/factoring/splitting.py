@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from sage.all import block_matrix, matrix
 
 from ..arithmetic import fields
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Field
 from ..constructions import annihilator
@@ -186,6 +187,7 @@ def _descend(op: Op, divisor: Op) -> Verdict:
     return Verdict(divisor, reason if _by_eigenring(op)[1] else None)
 
 
+@gentle_interrupts()
 def split(op: Op) -> Verdict:
     """
     Return the :class:`Verdict` on an operator of positive order.

@@ -12,6 +12,7 @@ from itertools import count
 from typing import Any, TypeVar
 
 from ..arithmetic import fields
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Field, Polynomial, Ring
 
@@ -68,7 +69,8 @@ def local_data(function: Callable[[Op, Any], T]) -> Callable[[Op, Any], T]:
         op = op.primitive()
         key = (function, place)
         if key not in op.cache:
-            op.cache[key] = function(op, place)
+            with gentle_interrupts():
+                op.cache[key] = function(op, place)
         return op.cache[key]
 
     return cached

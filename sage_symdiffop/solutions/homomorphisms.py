@@ -22,6 +22,7 @@ import numpy as np
 from sage.all import QQ, ZZ, matrix
 
 from ..arithmetic import fields, series
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.lifting import first_image
 from ..arithmetic.modular import Reduction
 from ..arithmetic.ore import Op
@@ -159,6 +160,7 @@ def _by_series(L: Op, M: Op, bounds: Shape, reduction: Reduction, surplus: int) 
     return series.shift(found, -point, p)
 
 
+@gentle_interrupts()
 def lift_homomorphisms(
     L: Op, M: Op, candidates: Callable[[Op, Op, Shape, Reduction, int], Array]
 ) -> list[Op]:

@@ -13,6 +13,7 @@ from typing import Any
 from sage.all import ZZ, matrix
 
 from ..arithmetic import fields
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..local.indicial import indicial, integer_exponents, split_valuation
@@ -22,6 +23,7 @@ from ..local.places import Place, places
 Solution = tuple[RationalFunction, tuple[Constant, ...]]
 
 
+@gentle_interrupts()
 def _polynomial_space(op: Op, sides: Sequence[Polynomial]) -> list[Solution]:
     """Return a basis of the polynomial solutions, for a primitive ``op``."""
     K, infinity = op.field, Place(op.ring, None)
@@ -76,6 +78,7 @@ def polynomial_solutions(op: Op) -> list[Polynomial]:
     return [y for y, _ in reversed(_polynomial_space(op.primitive(), []))]
 
 
+@gentle_interrupts()
 def parametric_solutions(op: Op, sides: Sequence[Any]) -> list[Solution]:
     """
     Return a basis of the pairs ``(y, c)`` with ``y`` rational and ``op(y) = sum(c[j] * sides[j])``.
