@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
-from sage.all import QQ, PolynomialRing, block_diagonal_matrix, matrix
+from sage.all import QQ, PolynomialRing, block_diagonal_matrix, lcm, matrix
 
 System = list[Any]
 
@@ -127,14 +127,21 @@ def hide(system: System, G: Any) -> dict[Any, Any]:
     return hidden
 
 
+def _cleared(A: Any, ring: Any) -> tuple[Any, Any]:
+    """Return polynomials and their denominator; products of fractions would be far slower."""
+    q = ring(lcm(list({f.denominator() for f in A.list()})))
+    entries = [ring(f.numerator()) * (q // ring(f.denominator())) for f in A.list()]
+    return matrix(ring, A.nrows(), A.ncols(), entries), q
+
+
 def is_stable(system: dict[Any, Any], rows: Any) -> bool:
     """Return whether the span of the rows, in reduced echelon form, holds its own solutions."""
-    pivots = [row.support()[0] for row in rows]
+    ring, pivots = rows.base_ring().ring(), [row.support()[0] for row in rows]
+    W, w = _cleared(rows, ring)
     for x, A in system.items():
-        image = rows.derivative(rows.base_ring()(x)) - rows * A.transpose().change_ring(
-            rows.base_ring()
-        )
-        if image != image.matrix_from_columns(pivots) * rows:
+        P, q = _cleared(A, ring)
+        image = W.derivative(ring(x)) * q - W * P.transpose()
+        if image * w != image.matrix_from_columns(pivots) * W:
             return False
     return True
 

@@ -265,3 +265,9 @@ def test_degree_bounds_reach_planted_factors(seed):
     G = random_gauge(functions(1), 4, seed)
     M = L.module()
     assert dimensions(M.change_basis(G * t**seed), 2) == dimensions(M, 2)
+
+
+def test_the_independent_check_can_fail():
+    hidden = case("3-sum").system
+    rows = from_system(hidden).submodules(2)[0].an_element().basis_matrix()
+    assert is_stable(hidden, rows) and not is_stable(hidden, rows + matrix([[0, 0, x], [0, 0, 0]]))
