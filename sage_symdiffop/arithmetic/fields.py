@@ -32,42 +32,20 @@ from sage.all import (
     QuadraticField,
     exp,
     gcd,
-    pari,
     pi,
 )
 from sage.all import matrix as make_matrix
 from sage.all import vector as make_vector
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
 from sage.structure.element import Matrix, Vector
 
-from .interrupts import prompt_interrupts
+from .irreducibles import absolute_polynomial, factor, is_number_field, roots, smaller_polynomial
 from .root_of import complex_roots, embedded_field, root_of
 from .types import Constant, Field, Polynomial
 
 _QQT = QQ["t"]
-# Above this degree PARI's search for a smaller defining polynomial costs more than it saves.
-_REDUCE_UP_TO = 24
-# Above this degree over QQ, one call to PARI can be too long to wait for.
-_LONG_FROM_DEGREE = 48
-
-# A complex number, as the function from a precision to an interval that holds it.
-_Enclosure = Callable[[int], Any]
-
-
-def is_number_field(K: Any) -> bool:
-    """
-    Return whether ``K`` is the rationals or a finite extension of them.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.arithmetic.fields import is_number_field
-        sage: is_number_field(QQ), is_number_field(QuadraticField(2)), is_number_field(RR)
-        (True, True, False)
-    """
-    return K is QQ or isinstance(K, NumberFieldBase)
 
 
 def constant_field(obj: Any) -> Field:
@@ -146,71 +124,8 @@ def _symbolic_generator(K: Field) -> Any:
             return near[0]
 
 
-def _to_pari(f: Polynomial) -> Any:
-    K = f.base_ring()
-    if K is QQ:
-        return pari.Polrev(f.list(), "x")
-    return pari.Polrev([pari.Polrev(c.list(), "y") for c in f], "x")
-
-
-def _modulus(K: Field) -> Any:
-    return pari.Polrev(K.polynomial().list(), "y")
-
-
-def _rational_polynomial(g: Any) -> Polynomial:
-    return _QQT([QQ(c) for c in g.liftall().Vecrev()])
-
-
-def _from_pari(g: Any, ring: Any) -> Polynomial:
-    K = ring.base_ring()
-    return ring([K(_rational_polynomial(c)) for c in g.Vecrev()])
-
-
-def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
-    """
-    Return the monic irreducible factors of ``f`` with their multiplicities, by increasing degree.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.arithmetic.fields import factor
-        sage: t = polygen(QuadraticField(2, 's'), 't')
-        sage: factor(3*t^2*(t^2 - 2))
-        [(t - s, 1), (t, 2), (t + s, 1)]
-    """
-    K = f.base_ring()
-    if f.degree() <= 1:
-        return [(f.monic(), 1)] if f.degree() == 1 else []
-    if not is_number_field(K):
-        return [(g.monic(), int(e)) for g, e in f.factor()]
-    long = f.degree() * K.degree() > _LONG_FROM_DEGREE
-    if K is QQ:
-        with prompt_interrupts(long):
-            factors, powers = pari.Polrev(f.numerator().list()).factor()
-        found = [
-            (f.parent()([*map(ZZ, g.Vecrev())]).monic(), int(e)) for g, e in zip(factors, powers)
-        ]
-    else:
-        # Given a polynomial rather than a field, PARI does not factor the discriminant.
-        with prompt_interrupts(long):
-            factors, powers = pari.nffactor(_modulus(K), _to_pari(f))
-        found = [(_from_pari(g, f.parent()).monic(), int(e)) for g, e in zip(factors, powers)]
-    return sorted(found, key=lambda pair: (pair[0].degree(), [c.list() for c in pair[0]]))
-
-
-def roots(f: Polynomial) -> list[Constant]:
-    """
-    Return the distinct roots of ``f`` in its field of coefficients.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.arithmetic.fields import roots
-        sage: t = polygen(QQ)
-        sage: roots((t^2 - 2)*(2*t - 1)^2)
-        [1/2]
-    """
-    if f.base_ring() is QQ and f.degree() > 1:
-        return sorted(map(QQ, pari("f -> nfroots(, f)")(_to_pari(f))), reverse=True)
-    return [-g[0] for g, _ in factor(f) if g.degree() == 1]
+# A complex number, as the function from a precision to an interval that holds it.
+_Enclosure = Callable[[int], Any]
 
 
 def _enclosure(g: Polynomial, z: Any) -> _Enclosure:
@@ -268,14 +183,7 @@ def _root_field(g: Polynomial, wanted: Callable[[Polynomial, Any], bool]) -> tup
     if g.degree() == 2:
         K, pair = _quadratic_field(g)
         return K, next(c for c in pair if wanted(_QQT(c.list()), _generator(K)))
-    g = _QQT(g.monic().list())
-    if g.degree() <= _REDUCE_UP_TO:
-        with prompt_interrupts(g.degree() > _REDUCE_UP_TO // 3):
-            reduced, old = map(_rational_polynomial, pari.polredbest(_to_pari(g), 1))
-    else:
-        scale = g.denominator()
-        old = _QQT.gen() / scale
-        reduced = g(old).monic()
+    reduced, old = smaller_polynomial(g)
     z = next(z for z in complex_roots(reduced) if wanted(old, z))
     K = embedded_field(reduced, "alpha", z)
     return K, K(old)
@@ -291,10 +199,7 @@ def _extend(f: Polynomial, wanted: Callable[[_Enclosure], bool]) -> tuple[Field,
         return K, -f[0] / f[1]
     if K is QQ:
         return _root_field(f, lambda h, z: wanted(_enclosure(h, z)))
-    with prompt_interrupts(f.degree() * K.degree() > _LONG_FROM_DEGREE):
-        absolute, old, k = pari.rnfequation(_modulus(K), _to_pari(f.monic()), 1)
-    old = _rational_polynomial(old)
-    new = _QQT.gen() - QQ(k) * old
+    absolute, old, new = absolute_polynomial(f)
 
     def compatible(h: Polynomial, z: Any) -> bool:
         def composed(g: Polynomial) -> _Enclosure:
@@ -303,7 +208,7 @@ def _extend(f: Polynomial, wanted: Callable[[_Enclosure], bool]) -> tuple[Field,
         keeps_base = _same_root(K.polynomial(), composed(old), _enclose(K.gen()))
         return keeps_base and wanted(composed(new))
 
-    F, primitive = _root_field(_rational_polynomial(absolute), compatible)
+    F, primitive = _root_field(absolute, compatible)
     _IMAGES[K, F] = F(old(primitive))
     return F, new(primitive)
 
