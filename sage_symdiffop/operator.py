@@ -24,7 +24,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, latex, lcm
+from sage.all import QQ, SR, ZZ, Rings, latex, lcm
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
 from sage.structure.element import Element, Expression
 
@@ -328,6 +328,10 @@ class DifferentialOperator(
         parent = f.parent() if hasattr(f, "parent") else ZZ if isinstance(f, int) else None
         if isinstance(f, Expression) or hasattr(f, "_symbolic_") and not isinstance(f, Element):
             return self._on_expression(SR(f))
+        if parent is not None and parent not in Rings():
+            raise TypeError(
+                f"an operator applies to a function, a series or an expression, not {f}"
+            )
         if hasattr(f, "prec") and hasattr(f, "add_bigoh") and not tower(parent)[0]:
             if not ring.base_ring().has_coerce_map_from(parent):
                 return self._on_series(f)

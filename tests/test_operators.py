@@ -20,6 +20,7 @@ from sage.all import (
     latex,
     loads,
     polygen,
+    sin,
 )
 from sage.all import TestSuite as SageTestSuite
 
@@ -137,6 +138,7 @@ def test_latex():
         (lambda: Dx % R(0), ZeroDivisionError, "zero operator"),
         (lambda: R(0).monic(), ValueError, "zero operator"),
         (lambda: Dx.gcrd(DifferentialOperators(QQ, "t")[2]), TypeError, "mismatched"),
+        (lambda: Dx(sin), TypeError, "applies to"),
         (lambda: Dx.pullback(3), ValueError, "constant"),
         (lambda: Dx.twist(Dx), TypeError, "operator where"),
     ],
