@@ -54,6 +54,14 @@ def test_the_riccati_check(largest):
                 checks.check_riccati(multiple, wrong, largest)
 
 
+def test_the_solution_check():
+    # The second solution is an integral; both verify themselves, against their own operator.
+    for y in (Dx**2 + x * Dx + 1).liouvillian_solutions():
+        checks.check_solution(Dx**2 + x * Dx + 1, y)
+        with pytest.raises(WrongAnswer, match="formula"):
+            checks.check_solution(Dx**2 + x * Dx + 2, y)
+
+
 def test_the_factorization_check():
     def product(*factors):
         return Factorization([(f, 1) for f in factors], sort=False, simplify=False)
