@@ -72,6 +72,7 @@ CASES = {
     "integral of a block": (ROOT * (Dx - 1), 3),
     "integral over a block": ((Dx - 1) * ROOT, 3),
     "integral over a block and a class": ((Dx - x) * ROOT.lclm(Dx), 4),
+    "integral over two blocks": ((Dx - 1) * ROOT.lclm(ROOT - 3), 5),
     "none": (AIRY, 0),
     "behind Airy": ((Dx - 1) * AIRY, 0),
     "in front of Airy": (AIRY * (Dx**2 + x * Dx), 2),

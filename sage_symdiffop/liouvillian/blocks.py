@@ -7,7 +7,7 @@ A root is named by its value at a point where all roots are distinct.
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from typing import Any
 
@@ -172,10 +172,16 @@ class Block:
         scale = ~values[0]
         return [value * scale for value in values]
 
-    def _lazy_values(self, point: Constant, root: Constant) -> list:
-        """The same in QQbar, where nothing is computed until digits are asked for."""
-        values = [f.change_ring(QQbar)(QQbar(root)) for f in self._jets(point)]
-        return [QQbar.one(), *(value / values[0] for value in values[1:])]
+    def _enclosures(self, point: Constant, root: Constant, bits: int) -> list:
+        """The same as balls, with this absolute accuracy."""
+        for attempt in count(1):
+            balls = ComplexBallField(bits << attempt)
+            z = balls(QQbar(root))
+            values = [balls["t"]([balls(QQbar(c)) for c in f])(z) for f in self._jets(point)]
+            values = [value / values[0] for value in values]
+            if all(value.rad() < ZZ(2) ** -bits for value in values):
+                break
+        return values
 
     def independent_roots(self, point: Constant) -> list[Constant]:
         """
@@ -194,7 +200,9 @@ class Block:
             chosen: list[Constant] = []
             rows: list = []
             for root in self.roots(point):
-                trial = matrix([*rows, [balls(c) for c in self._lazy_values(point, root)]])
+                trial = matrix(
+                    [*rows, [*map(balls, self._enclosures(point, root, balls.precision()))]]
+                )
                 if not (trial * trial.conjugate_transpose()).determinant().contains_zero():
                     chosen, rows = [*chosen, root], trial.rows()
                 if len(chosen) == self.op.order:
@@ -237,7 +245,7 @@ class Block:
         if ("exponentials", point) not in self._cache:
             x = self.variable
             self._cache["exponentials", point] = [
-                exp(root_integral(self.op, point, self._lazy_values(point, root), name, x))
+                exp(root_integral(self.op, point, partial(self._enclosures, point, root), name, x))
                 for name, root in zip(self.names(), self.independent_roots(point))
             ]
         return self._cache["exponentials", point]

@@ -246,25 +246,18 @@ class _Quadrature:
         """Each solution z of a block, with the factor of w under its integral."""
         if not self.layer.blocks:
             return []
-        x, others = self.layer.blocks[0].variable, self.layer.beside_blocks()
-        solutions = [z._formula(base) for block in self.layer.blocks for z in branches(block)]
-        # The rows are those of the Wronskian matrix of the others(z), each divided by its z.
-        rows = []
-        for z in solutions:
-            u, quotient, image = logarithmic_derivative(z, x), SR.one(), SR.zero()
-            for a in others.list():
-                image, quotient = (
-                    image + expression(a, x) * quotient,
-                    quotient.diff(x) + u * quotient,
-                )
-            rows.append([image])
-            while len(rows[-1]) < len(solutions):
-                rows[-1].append(rows[-1][-1].diff(x) + u * rows[-1][-1])
-        whole = (-1) ** (len(rows) - 1) * determinant(rows)
-        minors = [[row[:-1] for row in rows[:i] + rows[i + 1 :]] for i in range(len(rows))]
-        return [
-            (z, (-1) ** i * determinant(minors[i]) / whole / z) for i, z in enumerate(solutions)
-        ]
+        terms = []
+        for block, side in zip(self.layer.blocks, self.layer.block_sides()):
+            x, solutions = block.variable, [z._formula(base) for z in branches(block)]
+            # Cramer's rule on the Wronskian matrix, each solution's row divided by it.
+            rows = [[SR.one(), logarithmic_derivative(z, x)] for z in solutions]
+            for row in rows:
+                while len(row) < len(rows):
+                    row.append(row[-1].diff(x) + row[1] * row[-1])
+            whole, target = determinant(rows), [expression(f, x) for f in side]
+            for i, z in enumerate(solutions):
+                terms.append((z, determinant([*rows[:i], target, *rows[i + 1 :]]) / whole / z))
+        return terms
 
     def _formula(self, base: Constant) -> Expression:
         x, w = SR.var(self.layer.op.ring.variable_name()), self._inner

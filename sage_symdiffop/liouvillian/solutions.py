@@ -25,7 +25,7 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
-from sage.all import CC, QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, QQbar, SageObject, latex, pari
+from sage.all import QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, SageObject, latex, pari
 
 from ..arithmetic.fields import constant_field, embed, is_number_field
 from ..arithmetic.ore import Op
@@ -271,34 +271,31 @@ class AlgebraicSolution(LiouvillianSolution):
         value, denominator = self._power.value_at(point), self._power.denominator(point)
         return embed(value, field)(root) / embed(denominator, field)
 
-    def _start(self) -> Constant:
-        """The value of y^k at the base point, for a solution that is not in radicals."""
+    def _start(self) -> Expression:
+        """The value at the base point, for a solution that is not in radicals."""
         point = self.point()
-        return self._power_at(point, self._block.independent_roots(point)[self._index])
-
-    def _value(self) -> Any:
-        return CC(QQbar(self._start()).nth_root(self._power.index))
+        power = self._power_at(point, self._block.independent_roots(point)[self._index])
+        return constant(power) ** (1 / QQ(self._power.index))
 
     @cached_property
     def _formula(self) -> Expression:
         if roots := self._radicals():
             return roots[self._index] ** (1 / QQ(self._power.index))
-        start = constant(self._start()) ** (1 / QQ(self._power.index))
-        return start * self._block.exponentials(self.point())[self._index]
+        return self._start() * self._block.exponentials(self.point())[self._index]
 
     def _repr_(self) -> str:
         if self._radicals():
             return repr(self._formula)
         polynomial = self.minimal_polynomial()
         y = polynomial.variable_name()
-        return f"the root of {polynomial} with {y}({self.point()}) = {self._value()}"
+        return f"the root of {polynomial} with {y}({self.point()}) = {self._start().n()}"
 
     def _latex_(self) -> str:
         if self._radicals():
             return str(latex(self._formula))
         polynomial = self.minimal_polynomial()
         y = latex(polynomial.parent().gen())
-        return rf"{latex(polynomial)} = 0,\quad {y}({self.point()}) = {latex(self._value())}"
+        return rf"{latex(polynomial)} = 0,\quad {y}({self.point()}) = {latex(self._start().n())}"
 
     def _series(self, point: Constant, prec: int) -> Series:
         block, k = self._block, self._power.index

@@ -14,7 +14,7 @@ from functools import cached_property
 
 from sage.all import matrix, prod
 
-from ..arithmetic.fields import embed
+from ..arithmetic.fields import compositum, embed
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, RationalFunction
 from ..constructions import lclm
@@ -162,20 +162,33 @@ class Layer:
             rows.append([f.derivative() for f in rows[-1]])
         return list(matrix(rows).inverse().column(-1))
 
-    def beside_blocks(self) -> Op:
+    def block_sides(self) -> list[list[RationalFunction]]:
         """
-        Return the monic operator of the hyperexponential solutions.
+        Return for each block the vector that `R(y) = w` adds, times `w`, to its first-order system.
+
+        The derivatives of `y` are rational combinations of those of its components in the blocks
+        and of its hyperexponential component; the vectors are a column of the inverse matrix.
 
         EXAMPLES::
 
             sage: from sage_symdiffop import DifferentialOperators
             sage: from sage_symdiffop.liouvillian.structure import liouvillian_layers
             sage: R, x, Dx = DifferentialOperators(QQ, 'x')
-            sage: L = (Dx - 1).lclm(4*x*Dx^2 + 2*Dx - 1)
-            sage: liouvillian_layers(L._op("example"))[0].beside_blocks()
-            (1)*D + (-1)
+            sage: liouvillian_layers((4*x*Dx^2 + 2*Dx - 1)._op("example"))[0].block_sides()
+            [[0, 1]]
         """
-        return self._without(lclm(*(b.op for b in self.blocks)).over(self.op.field))
+        parts = [b.op for b in self.blocks]
+        if self.classes:
+            parts.append(self._without(lclm(*parts).monic().over(self.op.field)))
+        field = compositum(*(part.field for part in parts))
+        ring, rows = self.op.over(field).ring, []
+        for k in range(self._right.order):
+            remainders = [(Op(ring, [0] * k + [1]) % part).list() for part in parts]
+            rows.append(
+                [c for r, f in zip(remainders, parts) for c in r + [0] * (f.order - len(r))]
+            )
+        column = iter(matrix(ring.fraction_field(), rows).inverse().column(-1))
+        return [[next(column) for _ in range(b.op.order)] for b in self.blocks]
 
 
 def liouvillian_layers(op: Op, max_degree: int | None = None) -> list[Layer]:

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import hashlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
@@ -229,7 +229,7 @@ def _singular_points(op: Op) -> list:
     ]
 
 
-def _continued(op: Op, start: Constant, initial: tuple, end: Any, bits: int) -> tuple[Any, list]:
+def _continued(op: Op, start: Constant, initial: Callable, end: Any, bits: int) -> tuple[Any, list]:
     """
     The logarithm of a solution at the end of a path, and its derivatives divided by it.
 
@@ -237,7 +237,11 @@ def _continued(op: Op, start: Constant, initial: tuple, end: Any, bits: int) -> 
     """
     field = ComplexField(bits + _GUARD)
     here, end = field(start), field(end)
-    values, logarithm, singular = [field(c) for c in initial], field.zero(), _singular_points(op)
+    values, logarithm, singular = (
+        [field(c.mid()) for c in initial(bits + _GUARD)],
+        field.zero(),
+        _singular_points(op),
+    )
     if any(abs(z - end) < 2**-bits for z in singular):
         raise ValueError(f"{CC(end)} is a singular point of the equation")
     stops = [end]
@@ -257,14 +261,15 @@ def _continued(op: Op, start: Constant, initial: tuple, end: Any, bits: int) -> 
 
 
 def root_integral(
-    op: Op, start: Constant, initial: Sequence, name: str, x: Expression
+    op: Op, start: Constant, initial: Callable, name: str, x: Expression
 ) -> Expression:
     """
     Return the integral from ``start`` of the logarithmic derivative `u` of one solution.
 
     INPUT:
 
-    - ``initial`` -- the derivatives of the solution at ``start``, in ``QQbar``, the first being 1
+    - ``initial`` -- gives the derivatives of the solution at ``start``, the first being 1, as balls
+      of any number of bits
     - ``name`` -- how `u` prints; the quotient `y^{(k)}/y` prints with ``_k`` appended
 
     The derivative of `u` is taken from the Riccati equation, and its values by analytic
@@ -276,13 +281,13 @@ def root_integral(
         sage: from sage_symdiffop.liouvillian.symbolic import root_integral
         sage: R, X, Dx = DifferentialOperators(QQ, 'x')
         sage: op = (4*X*Dx^2 + 2*Dx - 1)._op("example")
-        sage: U = root_integral(op, 1, [QQbar(1), QQbar(1/2)], "u", x); U
+        sage: U = root_integral(op, 1, lambda bits: [CBF(1), CBF(1/2)], "u", x); U
         integral(u(t), t, 1, x)
         sage: U.diff(x).subs(x=4).n(digits=8)
         0.25000000
     """
-    op, n, initial = op.primitive(), op.order, tuple(initial)
-    label = f"{op} {start} {[str(CC(c)) for c in initial]}"
+    op, n = op.primitive(), op.order
+    label = f"{op} {start} {[str(CC(c.mid())) for c in initial(53)]}"
     digest = hashlib.sha256(label.encode()).hexdigest()[:10]
     continued = lru_cache(maxsize=64)(partial(_continued, op, start, initial))
     dummy = "s" if str(x) == "t" else "t"
