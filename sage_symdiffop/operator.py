@@ -27,6 +27,7 @@ from typing import Any
 from sage.all import QQ, SR, ZZ, Rings, latex, lcm
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
 from sage.structure.element import Element, Expression
+from sage.structure.parent import Parent
 
 from .arithmetic import fields
 from .arithmetic.derivations import tower
@@ -328,7 +329,7 @@ class DifferentialOperator(
         parent = f.parent() if hasattr(f, "parent") else ZZ if isinstance(f, int) else None
         if isinstance(f, Expression) or hasattr(f, "_symbolic_") and not isinstance(f, Element):
             return self._on_expression(SR(f))
-        if parent is not None and parent not in Rings():
+        if parent is not None and not (isinstance(parent, Parent) and parent in Rings()):
             raise TypeError(
                 f"an operator applies to a function, a series or an expression, not {f}"
             )
