@@ -203,3 +203,12 @@ def test_interrupted_factoring_resumes_soundly():
         except AlarmInterrupt:
             stopped += 1
     assert stopped and orders(L) == [3, 3, 3]
+
+
+def test_repeated_conjugate_lines_need_no_norm_equation(monkeypatch):
+    """The eigenring is M_2(QQ(sqrt 2)), whose conic can have huge coefficients."""
+    monkeypatch.delattr("sage_symdiffop.factoring.eigenring.Conic")
+    B = (x * Dx) ** 2 - 2
+    L = B.lclm(B.gauge_transform(Dx + x)).gauge_transform((x + 2) * Dx**2 + x * Dx + 3)
+    assert orders(L, absolute=False) == [2, 2]
+    assert orders(L) == [1, 1, 1, 1]

@@ -89,6 +89,7 @@ class Eigenring:
     The eigenring of ``op``, of dimension more than one.
 
     It ``has_zero_divisor``, or it is simple; then it may be proved that it ``is_division``.
+    A quaternion algebra is decided only with ``conic``, by a norm equation that can be very slow.
 
     EXAMPLES::
 
@@ -99,10 +100,10 @@ class Eigenring:
         (False, True)
     """
 
-    def __init__(self, op: Op) -> None:
+    def __init__(self, op: Op, conic: bool = True) -> None:
         operators = eigenring(op)
         basis = [endomorphism_matrix(op, r) for r in operators]
-        self._matrix, self.has_zero_divisor, self.is_division = self._choose(basis)
+        self._matrix, self.has_zero_divisor, self.is_division = self._choose(basis, conic)
         weights = _coordinates(self._matrix, basis)
         self._op = op
         self._element: Any = sum(c * r for c, r in zip(weights, operators) if c)
@@ -122,7 +123,7 @@ class Eigenring:
         return self._op.gcrd(self._element - value)
 
     @staticmethod
-    def _choose(basis: list[Matrix]) -> tuple[Matrix, bool, bool]:
+    def _choose(basis: list[Matrix], conic: bool) -> tuple[Matrix, bool, bool]:
         # In characteristic zero the radical is the kernel of the trace form.
         radical = matrix([[(A * B).trace() for A in basis] for B in basis]).left_kernel().basis()
         if radical:
@@ -133,7 +134,7 @@ class Eigenring:
         if singular or len(basis) == len(centre):
             return central, singular, not singular
         element, singular = _primitive_element(basis, len(centre) * index)
-        if singular or index > 2:
+        if singular or index > 2 or not conic:
             return element, singular, False
         divisor = _quaternion_zero_divisor(basis, central)
         return (element, False, True) if divisor is None else (divisor, True, False)

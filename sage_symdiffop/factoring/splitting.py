@@ -129,13 +129,14 @@ def _by_eigenring(op: Op) -> tuple[Op, bool]:
     """Return a right factor from a nontrivial eigenring, and whether that is a division algebra."""
     if "by_eigenring" not in op.cache:
         logger.info("splitting an eigenring of dimension %d", len(eigenring(op)))
-        algebra, found = Eigenring(op), None
+        algebra, found = Eigenring(op, conic=False), None
         if not algebra.has_zero_divisor and not algebra.is_division:
             # A matrix algebra kills each vector of a space smaller than itself with some element.
             orders = possible_orders(op)
             bounds = max(orders), max(orders.values())
             tries = (factor_through(space.first(), *bounds, True) for space in rational_spaces(op))
             found = next(filter(None, tries), None)
+            algebra = algebra if found else Eigenring(op)
         op.cache["by_eigenring"] = found or algebra.factor(), algebra.is_division
     return op.cache["by_eigenring"]
 
