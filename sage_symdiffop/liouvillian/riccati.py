@@ -17,7 +17,7 @@ from sage.all import binomial
 from ..arithmetic.fields import embed
 from ..arithmetic.limits import limits
 from ..arithmetic.ore import Op
-from ..arithmetic.types import Polynomial
+from ..arithmetic.types import Constant, Polynomial
 from ..factoring.factor import is_irreducible
 from ..factoring.first_order import exponential_classes
 from ..factoring.semisimple import lclm_decomposition, socle
@@ -46,6 +46,13 @@ def _search_limit(n: int, max_degree: int | None) -> int:
     return m
 
 
+def _of_lines(op: Op, form: Polynomial, point: Constant) -> Polynomial:
+    """The Riccati polynomial of a form known to have one; a failure must not pass for "none"."""
+    if (polynomial := riccati_from_form(op, form, point)) is None:
+        raise ArithmeticError(f"a product of {form.degree()} lines failed the exact check")
+    return polynomial
+
+
 def _of_degree(op: Op, m: int) -> Polynomial | None:
     """A Riccati polynomial of degree m, if there is none of lower degree."""
     if ("riccati", m) not in op.cache:
@@ -54,7 +61,7 @@ def _of_degree(op: Op, m: int) -> Polynomial | None:
         point = ordinary_point(op)
         spaces = ([f for f, _ in basis] for _, basis in semi_invariant_spaces(op, m, point))
         form = next((f for space in spaces for f in split_members(space)), None)
-        op.cache["riccati", m] = None if form is None else riccati_from_form(op, form, point)
+        op.cache["riccati", m] = None if form is None else _of_lines(op, form, point)
     return op.cache["riccati", m]
 
 
@@ -100,9 +107,7 @@ def irreducible_riccati(op: Op, max_degree: int | None = None) -> Polynomial | N
         if possible_kinds(op) and (found := classify(op)).form is not None:
             twist = embed(found.twist, found.form.base_ring())
             form = untwisted_form(found.form, twist, found.point)
-            polynomial = riccati_from_form(op, form, found.point)
-            if polynomial is None:
-                raise ArithmeticError(f"the lines of the group {found.kind} failed the exact check")
+            polynomial = _of_lines(op, form, found.point)
         op.cache["riccati"] = polynomial
     return op.cache["riccati"]
 
