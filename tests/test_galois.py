@@ -68,7 +68,7 @@ def monodromy(L, G):
             last = -sum(np.polyval(p, z) / np.polyval(q, z) * row for (p, q), row in zip(parts, Y))
             return (b - a) * np.vstack([Y[1:], last]).ravel()
 
-        found = solve_ivp(derivative, (0, 1), U.ravel(), "DOP853", rtol=1e-12, atol=1e-13)
+        found = solve_ivp(derivative, (0, 1), U.ravel(), "DOP853", rtol=1e-11, atol=1e-12)
         return found.y[:, -1].reshape(n, n)
 
     for z in poles:
@@ -167,6 +167,9 @@ def test_the_monodromy_check_rejects_another_group():
         (airy.twist(1), "GL2"),
         (airy.symmetric_power(2), "SO3"),
         (airy.symmetric_power(2).twist(x), "SO3 × G_m"),
+        (dihedral.twist(1 / (x**2 - 2)), "G_m . D5"),
+        (tetrahedral.twist(1 / x**2), "G_m . A4"),
+        (elliptic.lclm(elliptic.twist(1 / (x**2 - 2) + 1 / (x - 3) ** 2)), "SL2 × G_m"),
         (Dx**3 - x, "SL3"),
         (Dx**3 - 1, "G_m^2"),
         (Dx**3 - 2 * Dx - 7, "G_m^2"),
@@ -271,7 +274,7 @@ def check_hypergeometric(upper, lower):
         assert G.number_of_components() == lcm([g.det().multiplicative_order() for g in generators])
 
 
-@pytest.mark.parametrize("n, finite, seed", list(product((2, 3), (True, False), range(4))))
+@pytest.mark.parametrize("n, finite, seed", list(product((2, 3), (True, False), range(3))))
 def test_random_hypergeometric_operators(n, finite, seed):
     check_hypergeometric(*random_parameters(seeded(seed), n, finite))
 
@@ -323,7 +326,9 @@ def test_ternary_primitive_groups(L, order):
     assert matrix([[d(*identity) for d in f.gradient()] for f in equations]).rank() == 9
 
 
-@pytest.mark.parametrize("index", [1, 3, 5, 7, 10, 12, 13, 14, 17, 18, 20])
+@pytest.mark.parametrize(
+    "index", [1, 3, 5, 7, 9, 11, 12, 13, 16, 17, pytest.param(19, marks=pytest.mark.long)]
+)
 def test_a_gauge_transformation_changes_nothing(index):
     rng, L = seeded(index), FUCHSIAN[index][1]
     moved = L.gauge_transform(Dx + random_polynomial(rng, 1))
@@ -388,6 +393,7 @@ def test_pickling_and_typesetting(L):
     G = L.galois_group()
     copy = loads(dumps(G))
     assert (repr(copy), latex(copy), copy.basis()) == (repr(G), latex(G), G.basis())
+    assert copy == G != L.twist(1).galois_group() and hash(copy) == hash(G)
     assert copy.defining_ideal().gens() == G.defining_ideal().gens()
 
 

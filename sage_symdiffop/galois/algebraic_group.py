@@ -57,6 +57,22 @@ class AlgebraicGroup(SageObject):
     def __getstate__(self) -> dict:
         return {**self.__dict__, "_ideal": None}
 
+    def __eq__(self, other: Any) -> bool:
+        """
+        Return whether the two groups are given in the same basis by the same data.
+        """
+        if type(other) is not type(self) or other._field is not self._field:
+            return False
+        same = self._point == other._point and self._basis == other._basis
+        return same and self._data() == other._data()
+
+    def __hash__(self) -> int:
+        return hash((self._point, self._basis.nrows()))
+
+    def _data(self) -> list:
+        """What the equations are made from."""
+        raise NotImplementedError
+
     def _equations(self, g: Matrix) -> list:
         """What vanishes exactly on the group, among the invertible matrices."""
         raise NotImplementedError

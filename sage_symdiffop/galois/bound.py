@@ -60,6 +60,9 @@ class GaloisGroupBound(AlgebraicGroup):
     def _latex_(self) -> str:
         return rf"\text{{{self._repr_()}}}"
 
+    def _data(self) -> list:
+        return [self._forms, self._wedges]
+
     def _equations(self, g: Matrix) -> list:
         field, equations = constant_field(g), []
         for form in embed(self._forms, field):

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sage.all import QQ, ZZ, Infinity, MatrixGroup, matrix, prod
+from sage.all import ZZ, Infinity, MatrixGroup, matrix, prod
 
 from ..arithmetic.fields import compositum, constant_field, embed
 from ..arithmetic.types import Constant, Matrix
@@ -47,8 +47,17 @@ class GaloisGroup(AlgebraicGroup):
         self._span = matrix(self._field, len(rows), n * n, rows).echelon_form()
 
     def _repr_(self) -> str:
-        order = f", of order {self.order()}" if self.is_finite() else ""
-        return self.name() + order
+        if self.order() == 1:
+            return "Trivial group"
+        return self.name() + (f", of order {self.order()}" if self.is_finite() else "")
+
+    def _data(self) -> list:
+        blocks = [
+            {key: value for key, value in vars(block).items() if key not in ("functions", "source")}
+            for block in self._reductive.blocks
+        ]
+        sources = [getattr(block, "source", block).start for block in self._reductive.blocks]
+        return [blocks, sources, self._reductive.lattice, self._span]
 
     def _latex_(self) -> str:
         return latex_name(self.name())
@@ -267,7 +276,8 @@ class GaloisGroup(AlgebraicGroup):
         Return a finite group as a Sage matrix group over a cyclotomic field.
 
         A diagonal group is given in :meth:`basis`. Any other is given as a *conjugate*, since in
-        that basis its entries can generate a field of very large degree.
+        that basis its entries can generate a field of very large degree. One case is not
+        implemented: a factor with the group ``H72`` beside other factors.
 
         EXAMPLES::
 
@@ -279,5 +289,5 @@ class GaloisGroup(AlgebraicGroup):
         if not self.is_finite():
             raise ValueError(f"the group {self.name()} is infinite")
         if not self.degree():
-            return MatrixGroup([matrix(QQ, 0, 0)])
+            raise ValueError("Sage has no matrix groups of degree 0")
         return MatrixGroup(cyclotomic_generators(self._reductive))
