@@ -15,6 +15,7 @@ from sage.all import PolynomialRing, SageObject, latex, matrix, vector
 from sage.structure.element import Matrix as SageMatrix
 from sage.structure.element import coercion_model
 
+from .arithmetic.derivations import Derivation
 from .arithmetic.types import Matrix, Vector
 from .constructions.cyclic import companion
 from .galois.compute import galois_group
@@ -47,7 +48,7 @@ class InhomogeneousSystem(SageObject):
         if not hasattr(ring, "ring"):
             raise TypeError(f"the entries must lie in K[x] or K(x), not in {ring}")
         self._A, self._B = A.change_ring(ring), B.change_ring(ring)
-        self._one = DifferentialOperatorRing(ring, f"D{ring.gen()}", None).one()
+        self._one = DifferentialOperatorRing(ring, f"D{ring.gen()}", Derivation(ring)).one()
         self._one._op("an inhomogeneous system")
 
     @staticmethod

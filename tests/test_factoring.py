@@ -212,3 +212,19 @@ def test_repeated_conjugate_lines_need_no_norm_equation(monkeypatch):
     L = B.lclm(B.gauge_transform(Dx + x)).gauge_transform((x + 2) * Dx**2 + x * Dx + 3)
     assert orders(L, absolute=False) == [2, 2]
     assert orders(L) == [1, 1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "L, degree",
+    [
+        ((Dx**4 - Dx - 1).gauge_transform(Dx + x), 24),
+        ((Dx**2 - 3) * (Dx**3 - Dx - 1).gauge_transform(Dx + x), 12),
+        ((Dx**3 - 2) * (Dx**2 + 3), 6),
+        ((x * (x - 1)) ** 4 * Dx**4 - 2, None),
+        pytest.param((x * (x - 3)) ** 5 * Dx**5 - 1, 120, marks=pytest.mark.long),
+    ],
+)
+def test_conjugate_first_order_factors(L, degree):
+    F = L.factor()
+    assert F.value() == L and [f.order() for f, _ in F] == [1] * L.order()
+    assert degree in (None, F[0][0].base_ring().base_ring().degree())

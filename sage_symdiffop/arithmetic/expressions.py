@@ -4,11 +4,20 @@ Constants, polynomials and fractions in the symbolic ring.
 
 from typing import Any
 
-from sage.all import SR, prod
+from sage.all import QQ, SR, prod
 
 from . import fields
 from .derivations import tower
+from .numbers import constant
 from .user_fields import user_field
+
+
+def _through_generator(c: Any) -> Any:
+    """Write the constants of one field in one symbol, so that their sums and products cancel."""
+    if c in QQ or c.parent().degree() == 2:
+        return constant(c)
+    generator = constant(c.parent().gen())
+    return sum(q * generator**k for k, q in enumerate(c.list()) if q)
 
 
 def to_expression(f: Any) -> Any:
@@ -29,7 +38,7 @@ def to_expression(f: Any) -> Any:
     variables, bottom = tower(ring)
     if not variables:
         is_algebraic = fields.is_number_field(bottom)
-        return fields.symbolic(user_field(bottom).inward(f)) if is_algebraic else SR(f)
+        return _through_generator(user_field(bottom).inward(f)) if is_algebraic else SR(f)
     if ring.is_field():
         return to_expression(f.numerator()) / to_expression(f.denominator())
     symbols = [SR.symbol(name) for name in ring.variable_names()]

@@ -18,22 +18,9 @@ EXAMPLES::
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
-from itertools import count
 from typing import Any
 
-from sage.all import (
-    QQ,
-    SR,
-    ZZ,
-    ComplexField,
-    ComplexIntervalField,
-    I,
-    QQbar,
-    QuadraticField,
-    exp,
-    gcd,
-    pi,
-)
+from sage.all import QQ, ZZ, ComplexIntervalField, QQbar, QuadraticField
 from sage.all import matrix as make_matrix
 from sage.all import vector as make_vector
 from sage.rings.fraction_field_element import FractionFieldElement
@@ -41,8 +28,15 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
 from sage.structure.element import Matrix, Vector
 
-from .irreducibles import absolute_polynomial, factor, is_number_field, roots, smaller_polynomial
-from .root_of import complex_roots, embedded_field, root_of
+from .irreducibles import (
+    absolute_polynomial,
+    factor,
+    is_number_field,
+    normal_closure,
+    roots,
+    smaller_polynomial,
+)
+from .root_of import complex_roots, embedded_field
 from .types import Constant, Field, Polynomial
 
 _QQT = QQ["t"]
@@ -84,44 +78,6 @@ def rational_part(c: Constant) -> Constant:
     """
     K = constant_field(c)
     return QQ(c) if K is QQ else c.trace() / K.degree()
-
-
-def symbolic(c: Constant) -> Any:
-    """
-    Return the constant ``c`` in the symbolic ring, in radicals if its field has a plain one.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.arithmetic.fields import extend, symbolic
-        sage: t = polygen(QQ)
-        sage: [symbolic(extend(f)[1]) for f in (t^2 - 8, t^3 - 2, t^3 - t - 1)]
-        [2*sqrt(2), 2^(1/3), root_of(t^3 - t - 1, 1.32472)]
-    """
-    if c in QQ:
-        return SR(QQ(c))
-    if c.parent().degree() == 2:
-        return SR(c)
-    generator = _symbolic_generator(c.parent())
-    return sum(q * generator**k for k, q in enumerate(c.list()) if q)
-
-
-@lru_cache(maxsize=256)
-def _symbolic_generator(K: Field) -> Any:
-    f, k = K.polynomial(), int(gcd(K.polynomial().exponents()))
-    if K.degree() > 2 * k:
-        roots = [root_of(j, *f.list()) for j in range(K.degree())]
-    else:
-        power = K.gen() ** k
-        sign = int(power in QQ and QQ(power) < 0)
-        inner = (-1) ** sign * symbolic(embed(power, generated_field(QQ, [power])))
-        roots = [inner ** QQ((1, k)) * exp(I * pi * QQ((2 * j + sign, k))) for j in range(k)]
-    for precision in (64 * 4**j for j in count()):
-        # A value that is correct to half its digits, and near one root alone, is that root.
-        field = ComplexField(precision)
-        target = field(_generator(K))
-        near = [z for z in roots if abs(z.n(precision) - target) < abs(target) >> precision // 2]
-        if len(near) == 1:
-            return near[0]
 
 
 # A complex number, as the function from a precision to an interval that holds it.
@@ -300,6 +256,23 @@ def conjugate_embeddings(F: Field, K: Field) -> list[Any]:
     return found
 
 
+def all_roots(f: Polynomial) -> list[Constant]:
+    """
+    Return the distinct roots of a polynomial, each in its own field.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.fields import all_roots
+        sage: all_roots(polygen(QQ)^4 - 1)
+        [1, -1, I, -I]
+    """
+    return [
+        conjugate(root)
+        for field, root in (extend(g) for g, _ in factor(f))
+        for conjugate in conjugate_embeddings(field, f.base_ring())
+    ]
+
+
 def _image(K: Field, F: Field) -> Constant:
     """Return the generator of the proper number field ``K`` in ``F``, or ``None``."""
     if K is F:
@@ -359,6 +332,12 @@ def splitting_field(f: Polynomial) -> tuple[Field, list[Constant]]:
     F = f.base_ring()
     found: list[Constant] = []
     pending = [g for g, _ in factor(f)]
+    if F is QQ and pending and pending[-1].degree() > 3:
+        # A tower would factor over each of its fields; PARI goes to the top at once.
+        closure, images = normal_closure(pending.pop())
+        F = embedded_field(closure, "alpha", complex_roots(closure)[0])
+        found = [F(r) for r in images]
+        pending = [h for g in embed(pending, F) for h, _ in factor(g)]
     while pending:
         g, *others = pending
         F, root = extend(g)

@@ -17,6 +17,8 @@ _QQT = QQ["t"]
 _REDUCE_UP_TO = 24
 # Above this degree over QQ, one call to PARI can be too long to wait for.
 _LONG_FROM_DEGREE = 48
+# Sage inverts through a resultant, which from this degree on is far larger than the inverse.
+_INVERT_FROM_DEGREE = 16
 
 
 def is_number_field(K: Any) -> bool:
@@ -50,6 +52,27 @@ def _rational_polynomial(g: Any) -> Polynomial:
 def _from_pari(g: Any, ring: Any) -> Polynomial:
     K = ring.base_ring()
     return ring([K(_rational_polynomial(c)) for c in g.Vecrev()])
+
+
+def inverse(c: Constant) -> Constant:
+    """
+    Return ``1/c``; in a number field of high degree this is much faster than Sage's quotient.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.irreducibles import inverse
+        sage: c = CyclotomicField(23).gen() + 2
+        sage: inverse(c) * c
+        1
+    """
+    K = c.parent()
+    if not isinstance(K, NumberFieldBase) or not K.is_absolute():
+        return ~c
+    if K.degree() < _INVERT_FROM_DEGREE or c.is_rational():
+        return ~c
+    with prompt_interrupts(K.degree() > _LONG_FROM_DEGREE):
+        result = ~pari.Mod(pari.Polrev(c.list(), "y"), _modulus(K))
+    return K(_rational_polynomial(result))
 
 
 def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
@@ -135,3 +158,26 @@ def absolute_polynomial(f: Polynomial) -> tuple[Polynomial, Polynomial, Polynomi
         absolute, old, k = pari.rnfequation(_modulus(K), _to_pari(f.monic()), 1)
     old = _rational_polynomial(old)
     return _rational_polynomial(absolute), old, _QQT.gen() - QQ(k) * old
+
+
+def normal_closure(g: Polynomial) -> tuple[Polynomial, list[Polynomial]]:
+    """
+    Return a polynomial for the splitting field of ``g``, and the roots of ``g`` in its root.
+
+    ``g`` is rational and irreducible; the result is monic and integral.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.irreducibles import normal_closure
+        sage: g = polygen(QQ, 't')^3 - 1/2
+        sage: h, found = normal_closure(g)
+        sage: h.degree(), [g(r) % h for r in found]
+        (6, [0, 0, 0])
+    """
+    g, old = smaller_polynomial(g)
+    with prompt_interrupts():
+        closure = _rational_polynomial(pari("nfsplitting")(_to_pari(g)))
+    closure = smaller_polynomial(closure)[0]
+    with prompt_interrupts():
+        found = pari.nfisincl(_to_pari(g), _to_pari(closure))
+    return closure, [old(_rational_polynomial(r)) % closure for r in found]

@@ -25,6 +25,7 @@ from sage.all import QQ, lcm
 
 from . import fields
 from .interrupts import gentle_interrupts
+from .irreducibles import inverse
 from .lifting import lift
 from .modular import BadPrime, Reduction, polynomial_ring
 from .polynomials import Workspace, fraction, gcd
@@ -71,8 +72,11 @@ class Op:
             polynomials.pop()
         den = ring(den if polynomials else 1)
         if not den.is_one():
-            g = common_divisor([den, *polynomials]) * den.leading_coefficient()
-            polynomials, den = [a // g for a in polynomials], den // g
+            if not (g := common_divisor([den, *polynomials])).is_one():
+                polynomials, den = [a // g for a in polynomials], den // g
+            if not den.is_monic():
+                unit = inverse(den.leading_coefficient())
+                polynomials, den = [unit * a for a in polynomials], unit * den
         self.ring, self.field = ring, ring.base_ring()
         self.coeffs, self.den = tuple(polynomials), den
         self.order = len(polynomials) - 1
@@ -287,7 +291,7 @@ class Op:
         if "primitive" not in self.cache:
             g = common_divisor(self.coeffs)
             coeffs = self.coeffs if g.is_one() else [a // g for a in self.coeffs]
-            unit = ~coeffs[-1].leading_coefficient()
+            unit = inverse(coeffs[-1].leading_coefficient())
             coeffs = [unit * a for a in coeffs]
             if self.field is QQ:
                 unit = lcm([a.denominator() for a in coeffs])

@@ -13,7 +13,7 @@ from typing import Any
 
 from sage.all import QQ, pari
 
-from .fields import is_number_field
+from .irreducibles import inverse, is_number_field
 from .lifting import first_image
 from .modular import BadPrime, Reduction
 from .types import Polynomial, RationalFunction, Ring
@@ -22,12 +22,35 @@ _QQX = QQ["x"]
 # From these degrees on, a test modulo a prime, or the change of representation, pays for itself.
 _TEST_FROM_DEGREE = 150
 _SPLIT_FROM_DEGREE = 4
+# From this degree of the field on, Sage's gcd is slow even for small polynomials.
+_RATIONAL_PART_FROM = 8
 
 
 def _is_plain(K: Ring) -> bool:
     if K is QQ or not is_number_field(K) or not K.is_absolute():
         return K is QQ
     return K.polynomial().is_monic() and K.polynomial().denominator() == 1
+
+
+def _components(f: Polynomial) -> list[Polynomial]:
+    """Return the rational polynomials that multiply the powers of the field's generator."""
+    columns = zip(*(c.list() for c in f.list()))
+    return [_QQX(list(column)) for column in columns] or [_QQX.zero()] * f.base_ring().degree()
+
+
+def monic(f: Polynomial) -> Polynomial:
+    """
+    Return the nonzero polynomial ``f`` divided by its leading coefficient.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.polynomials import monic
+        sage: monic(2*polygen(QQ) + 1)
+        x + 1/2
+    """
+    if f.degree() == 0:
+        return f.parent().one()
+    return f if f.is_monic() else f * inverse(f.leading_coefficient())
 
 
 def gcd(a: Polynomial, b: Polynomial) -> Polynomial:
@@ -44,6 +67,14 @@ def gcd(a: Polynomial, b: Polynomial) -> Polynomial:
     K, least = a.base_ring(), min(a.degree(), b.degree())
     if least == 0:
         return a.parent().one()
+
+    if least > 0 and _is_plain(K) and K.degree() >= _RATIONAL_PART_FROM:
+        # Denominators are mostly rational, and FLINT finds a rational divisor at once.
+        g = common_divisor(_components(a) + _components(b))
+        if g.degree() > 0:
+            g = a.parent()(g.list())
+            return g * gcd(a // g, b // g)
+        least = _SPLIT_FROM_DEGREE
 
     def are_coprime(reduction: Reduction) -> bool:
         f, g = (reduction.polynomial(h).tolist() for h in (a, b))
@@ -89,8 +120,8 @@ def divide_modulo(a: Polynomial, b: Polynomial, p: Polynomial) -> Polynomial:
     ratio = a.leading_coefficient() / b.leading_coefficient()
     if a == ratio * b:
         return p.parent()(ratio)
-    g, inverse, _ = b.xgcd(p)
-    return a * inverse % p / g[0]
+    g, cofactor, _ = b.xgcd(p)
+    return a * cofactor % p / g[0]
 
 
 def common_divisor(polynomials: Iterable[Polynomial]) -> Polynomial:
@@ -109,7 +140,7 @@ def common_divisor(polynomials: Iterable[Polynomial]) -> Polynomial:
         if divisor.degree() == 0:
             break
         divisor = gcd(divisor, f)
-    return divisor.monic()
+    return monic(divisor)
 
 
 def clear_denominators(ring: Ring, functions: Iterable[Any]) -> tuple[list[Polynomial], Polynomial]:
@@ -203,9 +234,7 @@ class Workspace:
         """
         if self._modulus is None:
             return list(polynomials)
-        zero: list[Any] = [[]] * len(self._modulus)
-        columns = ([*map(list, zip(*(c.list() for c in f.list())))] or zero for f in polynomials)
-        return [_Split(list(map(_QQX, parts)), self._modulus) for parts in columns]
+        return [_Split(_components(f), self._modulus) for f in polynomials]
 
     def leave(self, polynomials: Sequence[Any]) -> list[Polynomial]:
         """

@@ -23,8 +23,8 @@ def complex_roots(f: Polynomial) -> list[Any]:
     EXAMPLES::
 
         sage: from sage_symdiffop.arithmetic.root_of import complex_roots
-        sage: complex_roots(polygen(QQ)^4 - 1)
-        [1, -1, I, -I]
+        sage: [CDF(z) for z in complex_roots(polygen(QQ)^4 - 1)]
+        [1.0, -1.0, 1.0*I, -1.0*I]
     """
     boxes = [
         (z.interval(ComplexIntervalField(80)), z) for z in f.roots(QQbar, multiplicities=False)

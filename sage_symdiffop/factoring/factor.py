@@ -6,7 +6,8 @@ brings in new ones, and the factors after it are tried over those before any mor
 """
 
 from ..arithmetic.ore import Op
-from .splitting import Verdict, split
+from .conjugate_lines import conjugate_line_factors, is_sum_of_conjugate_lines
+from .splitting import FIRST_ORDER, Verdict, split
 
 _UNDECIDED = (
     "the eigenring of a factor is a simple algebra of degree 3 or more over its centre, and "
@@ -66,7 +67,11 @@ def explained_factors(op: Op, absolute: bool = True) -> list[tuple[Op, str]]:
     while pending:
         current = pending.pop()
         verdict = split(current)
-        if absolute and verdict.factor is not None:
+        if absolute and verdict.factor and is_sum_of_conjugate_lines(current, verdict.factor):
+            lines = conjugate_line_factors(current, verdict.factor, F)
+            F = lines[0].field
+            done += [(line, Verdict(None, FIRST_ORDER)) for line in reversed(lines)]
+        elif absolute and verdict.factor is not None:
             left, right = _halves(current.over(F))
             F = right.field
             pending += [left, right]

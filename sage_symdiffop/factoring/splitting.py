@@ -32,6 +32,8 @@ from .orders import possible_orders
 
 logger = logging.getLogger(__name__)
 
+FIRST_ORDER = "it has order 1"
+
 
 class Verdict(NamedTuple):
     """
@@ -76,7 +78,7 @@ def _any_factor(op: Op) -> Verdict:
     """Return a verdict whose factor may have more constants than it needs."""
     n = op.order
     if n == 1:
-        return Verdict(None, "it has order 1")
+        return Verdict(None, FIRST_ORDER)
     if not op.coeffs[0]:
         return Verdict(Op(op.ring, [0, 1]))
     orders = set(possible_orders(op))

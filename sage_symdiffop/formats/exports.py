@@ -25,7 +25,7 @@ def _sympy_number(c: Constant) -> Any:
     c = fields.adjoin(QQ, c)[1] if c.parent() in (AA, QQbar) else user_field(c.parent()).inward(c)
     K = c.parent()
     if K.degree() == 2:
-        return fields.symbolic(c)._sympy_()
+        return to_expression(c)._sympy_()
     f = sympy.Poly([int(a) for a in K.polynomial()][::-1], sympy.Symbol("z"))
     index = next(i for i in range(K.degree()) if _indexed_root(K.polynomial(), i) == QQbar(K.gen()))
     return sum(_sympy_number(a) * sympy.CRootOf(f, index) ** i for i, a in enumerate(c.list()))

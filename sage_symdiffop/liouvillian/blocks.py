@@ -13,11 +13,11 @@ from typing import Any
 
 from sage.all import SR, ZZ, ComplexBallField, ComplexField, QQbar, exp, matrix
 
-from ..arithmetic.fields import constant_field, embed
+from ..arithmetic.fields import all_roots, constant_field, embed
+from ..arithmetic.numbers import nearest
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial
 from .classify import classify
-from .constants import all_roots, nearest
 from .equation import cleared, fibre, jets, satisfies_riccati
 from .radicals import monomial_solutions, octahedral_solutions
 from .symbolic import Expression, logarithmic_derivative, root_integral

@@ -14,12 +14,12 @@ from dataclasses import dataclass
 
 from sage.all import QQ, SR, ZZ, arctan, exp, log, prod, sqrt
 
-from ..arithmetic.fields import constant_field, embed, factor
+from ..arithmetic.fields import all_roots, constant_field, embed, factor
+from ..arithmetic.numbers import Expression, constant, constant_root
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..solutions.hyperexponential import decompose
 from ..solutions.rational import particular_solution, rational_solutions
-from .constants import Expression, all_roots, constant, constant_root
 from .symbolic import expression, tidy_scale
 
 

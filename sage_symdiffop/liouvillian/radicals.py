@@ -12,12 +12,12 @@ from __future__ import annotations
 
 from sage.all import QQ, SR, I, exp, pi, sqrt
 
-from ..arithmetic.fields import constant_field, embed, extend, factor
+from ..arithmetic.fields import all_roots, constant_field, embed, extend, factor
+from ..arithmetic.numbers import constant_root
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..solutions.hyperexponential import decompose
 from .algebraic import radical
-from .constants import all_roots, constant_root
 from .criteria import has_rational_exponents
 from .integration import exponential, parametrize, split_power
 from .symbolic import Expression, expression, integral

@@ -27,14 +27,14 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, SageObject, latex, pari
 
-from ..arithmetic.fields import constant_field, embed, is_number_field
+from ..arithmetic.fields import all_roots, constant_field, embed, is_number_field
+from ..arithmetic.numbers import constant, nearest
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..factoring.first_order import exponential_classes
 from .algebraic import Radical, radical
 from .blocks import Block, value_near
 from .classify import classify
-from .constants import all_roots, constant, nearest
 from .criteria import has_rational_exponents, possible_kinds, shows_logarithm
 from .elements import Element, _Branch, _Logarithmic, basis_elements, branches, simplest
 from .expansions import Series, initial_value_series

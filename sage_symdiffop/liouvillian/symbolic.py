@@ -19,10 +19,10 @@ import mpmath
 from sage.all import CC, QQ, SR, ComplexField, QQbar, factorial, function, latex, prod
 from sage.symbolic.function import BuiltinFunction
 
+from ..arithmetic.numbers import Expression, constant, precision_of
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..local.places import places
-from .constants import Expression, constant, precision_of
 
 # Bits carried beyond those asked for.
 _GUARD = 40
@@ -99,10 +99,10 @@ def _quadrature(f: Expression, t: Expression, path: list) -> tuple[Any, Any]:
     def integrand(z: Any) -> Any:
         return inward(field(f.subs({t: outward(z)}).n(field.precision())))
 
+    # Gauss needs fewer nodes, but at high precision they take seconds to compute.
+    method = "gauss-legendre" if field.precision() < 150 else "tanh-sinh"
     with mpmath.workprec(field.precision()):
-        value, error = mpmath.quad(
-            integrand, [*map(inward, path)], method="gauss-legendre", error=True
-        )
+        value, error = mpmath.quad(integrand, [*map(inward, path)], method=method, error=True)
         return outward(value), abs(outward(error))
 
 
@@ -143,7 +143,7 @@ class _Integral(BuiltinFunction):
                 if corners:
                     raise
                 continue
-            if error <= abs(value) >> bits:
+            if error <= abs(value) >> (bits - bits // 8):
                 return _as_number(value, parent)
             results.append((error, value))
         error, value = min(results, key=lambda result: result[0])

@@ -7,23 +7,17 @@ from typing import Any
 from sage.all import SR, exp, latex, prod, vector
 from sage.structure.sage_object import SageObject
 
-from ..arithmetic.fields import symbolic
+from ..arithmetic.expressions import to_expression
 from ..arithmetic.types import Polynomial, RationalFunction, Vector
 from ..solutions.partial import EigenRows
 from ..solutions.partial_forms import closed_form
 from .coordinates import Coordinates
 
 
-def _symbolic(f: Polynomial) -> Any:
-    variables = [SR.symbol(name) for name in f.parent().variable_names()]
-    terms = (symbolic(c) * prod(x**k for x, k in zip(variables, a)) for a, c in f.dict().items())
-    return sum(terms, SR.zero())
-
-
 def _factored(f: Polynomial) -> Any:
     """Return ``f`` with monic factors, which the symbolic ring merges with powers of them."""
     factors = [] if f.is_constant() else f.factor()
-    return symbolic(f.lc()) * prod(_symbolic(q * ~q.lc()) ** e for q, e in factors)
+    return to_expression(f.lc()) * prod(to_expression(q * ~q.lc()) ** e for q, e in factors)
 
 
 class HyperexponentialClass(SageObject):
@@ -100,8 +94,8 @@ class HyperexponentialClass(SageObject):
             sqrt(x)*e^(x*y)
         """
         top, bottom, powers = closed_form(self._found.rates)
-        radical = prod(_symbolic(q) ** symbolic(e) for q, e in powers)
-        return radical * exp(_symbolic(top) / _symbolic(bottom))
+        radical = prod(to_expression(q) ** to_expression(e) for q, e in powers)
+        return radical * exp(to_expression(top) / to_expression(bottom))
 
     def solutions(self) -> list[Vector]:
         """

@@ -117,11 +117,11 @@ class Hyperexponential(SageObject):
         result = to_expression(self._factor)
         for p, c in residues:
             if c.degree() == 0:
-                result *= to_expression(p) ** fields.symbolic(c[0])
+                result *= to_expression(p) ** to_expression(c[0])
                 continue
             F, root = fields.extend(p)
             for phi in fields.conjugate_embeddings(F, p.base_ring()):
-                z, power = (fields.symbolic(phi(b)) for b in (root, fields.embed(c, F)(root)))
+                z, power = (to_expression(phi(b)) for b in (root, fields.embed(c, F)(root)))
                 result *= (x - z) ** power
         return result * exp(to_expression(exponential))
 

@@ -1,40 +1,22 @@
 r"""
 Algebraic numbers in the symbolic ring
 
-A number is written with radicals where that is short, and else with ``root_of``. It is written on
-its own, not through the generator of a field that happened to hold it.
+A number is written with radicals where that is short, and else with ``root_of``.
 """
 
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 from sage.all import QQ, SR, ComplexField, I, QQbar, exp, pi, sqrt
 
-from ..arithmetic.fields import conjugate_embeddings, extend, factor
-from ..arithmetic.root_of import root_of
-from ..arithmetic.types import Constant, Field, Polynomial
+from .root_of import root_of
+from .types import Constant, Field, Polynomial
 
 Expression = Any
 _COMPLEX = ComplexField(256)
-
-
-def all_roots(f: Polynomial) -> list[Constant]:
-    """
-    Return the distinct roots of a polynomial, each in its own field.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.liouvillian.constants import all_roots
-        sage: all_roots(polygen(QQ)^4 - 1)
-        [1, -1, I, -I]
-    """
-    return [
-        conjugate(root)
-        for field, root in (extend(g) for g, _ in factor(f))
-        for conjugate in conjugate_embeddings(field, f.base_ring())
-    ]
 
 
 def approximate(c: Any) -> Any:
@@ -43,7 +25,7 @@ def approximate(c: Any) -> Any:
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.constants import approximate
+        sage: from sage_symdiffop.arithmetic.numbers import approximate
         sage: CC(approximate(QuadraticField(2).gen()))
         1.41421356237310
     """
@@ -56,7 +38,7 @@ def nearest(candidates: list, value: Any) -> Any:
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.constants import nearest
+        sage: from sage_symdiffop.arithmetic.numbers import nearest
         sage: nearest([QQ(1), QQ(2)], CC(1.99))
         2
     """
@@ -69,7 +51,7 @@ def precision_of(parent: Any) -> int:
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.constants import precision_of
+        sage: from sage_symdiffop.arithmetic.numbers import precision_of
         sage: precision_of(RealField(100)), precision_of(float)
         (100, 53)
     """
@@ -108,7 +90,8 @@ def constant(c: Any) -> Expression:
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.constants import all_roots, constant
+        sage: from sage_symdiffop.arithmetic.fields import all_roots
+        sage: from sage_symdiffop.arithmetic.numbers import constant
         sage: z = polygen(QQ)
         sage: [constant(all_roots(f)[0]) for f in (5*z^2 + 1, z^3 - 2, z^3 - z - 1)]
         [1/5*I*sqrt(5), 2^(1/3), root_of(t^3 - t - 1, 1.32472)]
@@ -125,11 +108,16 @@ def constant(c: Any) -> Expression:
 @lru_cache(maxsize=1024)
 def _written(field: Field, c: Constant) -> Expression:
     """The field is in the key because conjugate fields have equal elements with other values."""
-    f, value = c.minpoly(), approximate(c)
-    if candidates := _radicals(f):
-        return nearest(candidates, value)
-    f = f * f.denominator()
-    return nearest([root_of(k, *f.list()) for k in range(f.degree())], value)
+    f, value = c.minpoly(), QQbar(c)
+    integral = (f * f.denominator()).list()
+    candidates = _radicals(f) or [root_of(k, *integral) for k in range(f.degree())]
+    for precision in (64 * 4**j for j in count()):
+        # A value that is correct to half its digits, and near one root alone, is that root.
+        target = ComplexField(precision)(value)
+        radius = abs(target) >> precision // 2
+        near = [z for z in candidates if abs(z.n(precision) - target) < radius]
+        if len(near) == 1:
+            return near[0]
 
 
 def constant_root(c: Constant, m: int) -> Expression:
@@ -138,7 +126,7 @@ def constant_root(c: Constant, m: int) -> Expression:
 
     EXAMPLES::
 
-        sage: from sage_symdiffop.liouvillian.constants import constant_root
+        sage: from sage_symdiffop.arithmetic.numbers import constant_root
         sage: constant_root(QQ(-1/2), 2), constant_root(QQ(-8), 3)
         (1/2*I*sqrt(2), -2)
     """

@@ -1,0 +1,83 @@
+r"""
+Factors of an operator whose solutions are spanned by the conjugates of one hyperexponential `y`.
+
+Such factors need a splitting field, of degree up to `n!`, where every search is slow. None is
+needed: with `W_k` the Wronskian of the first `k` conjugates, the factor `k` from the right
+annihilates `W_k / W_{k-1}`.
+"""
+
+from ..arithmetic import fields
+from ..arithmetic.interrupts import gentle_interrupts
+from ..arithmetic.ore import Op
+from ..arithmetic.polynomials import common_divisor, gcd, monic
+from ..arithmetic.types import Field
+
+
+def is_sum_of_conjugate_lines(op: Op, line: Op) -> bool:
+    """
+    Return whether the right factor ``line`` has order 1, and a conjugate for each order of ``op``.
+
+    They are then independent, provided that ``op`` has no right factor over its own constants that
+    is a multiple of ``line``. Orders up to 2 need no second extension, and are left out.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.factoring.conjugate_lines import is_sum_of_conjugate_lines
+        sage: from sage_symdiffop.factoring.splitting import split
+        sage: L = Op(QQ['x'], [-2, 0, 0, 1])
+        sage: is_sum_of_conjugate_lines(L, split(L).factor)
+        True
+    """
+    return line.order == 1 and line.field.degree() == op.order * op.field.degree() and op.order > 2
+
+
+def _conjugates(line: Op, K: Field, F: Field) -> list[Op]:
+    """Return the conjugates of ``line`` over ``K``, in one extension of ``F``."""
+    generator, n = line.field.gen(), line.field.degree() // K.degree()
+    coordinates = fields.relative_coordinates(generator, K)
+    minimal = K["t"].gen() ** n - K["t"](coordinates(generator**n))
+    E, roots = fields.splitting_field(fields.embed(minimal, F))
+    return [
+        line.map_constants(lambda c, z=z: E["t"](fields.embed(coordinates(c), E))(z), E)  # type: ignore[misc]
+        for z in roots
+    ]
+
+
+@gentle_interrupts()
+def conjugate_line_factors(op: Op, line: Op, F: Field) -> list[Op]:
+    """
+    Return monic factors of order 1 of ``op``, left to right, over one extension of ``F``.
+
+    ``op`` is irreducible over its constants, which lie in ``F``, and
+    :func:`is_sum_of_conjugate_lines` holds.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.factoring.conjugate_lines import conjugate_line_factors
+        sage: from sage_symdiffop.factoring.splitting import split
+        sage: L = Op(QQ['x'], [-1, -1, 0, 0, 1])
+        sage: factors = conjugate_line_factors(L, split(L).factor, QQ)
+        sage: factors[0].field.degree(), prod(factors) == L
+        (24, True)
+    """
+    lines = _conjugates(line.monic(), op.field, F)
+    ring, q = lines[0].ring, lines[0].ring.one()
+    for other in lines:
+        q *= other.den // gcd(q, other.den)
+    # Up to a constant, W(y_1, ..., y_k, y_i) is w[i] y_1 ... y_k y_i / q^(k(k+1)/2).
+    rates = [-other.coeffs[0] * (q // other.den) for other in lines]
+    w, previous, factors = [ring.one()] * len(lines), ring.one(), []
+    for k, rate in enumerate(rates):
+        pivot = w[k] = monic(w[k])
+        g = common_divisor([pivot, previous])
+        top, bottom = pivot // g, previous // g
+        slope = top.derivative() * bottom - top * bottom.derivative()
+        rest = (rate - k * q.derivative()) * top * bottom + q * slope
+        factors.append(Op(ring, [-rest, q * top * bottom], q * top * bottom))
+        for i in range(k + 1, len(lines)):
+            cross = pivot * w[i].derivative() - pivot.derivative() * w[i]
+            w[i] = (q * cross + (rates[i] - rate) * pivot * w[i]) // previous
+        previous = pivot
+    return factors[::-1]
