@@ -11,7 +11,6 @@ from typing import Any
 
 from sage.all import GF, QQ, SR, ComplexField, PolynomialRing, factorial, lcm, next_prime
 from sage.symbolic.function import SymbolicFunction
-from sage.symbolic.integration.integral import definite_integral
 
 from .isolation import WrongAnswer
 
@@ -177,7 +176,7 @@ def check_solution(L: Any, y: Any) -> None:
     for _ in range(L.order()):
         derivatives.append(derivatives[-1].derivative(x))
     integrals = set().union(
-        *(_subexpressions(f, lambda f: f is definite_integral) for f in derivatives)
+        *(_subexpressions(f, lambda f: str(f) == "path_integral") for f in derivatives)
     )
     values = {integral: QQ(k + 3) / 7 for k, integral in enumerate(sorted(integrals, key=str))}
     C = ComplexField(400)

@@ -192,6 +192,9 @@ def extend(f: Polynomial) -> tuple[Field, Constant]:
 
 @lru_cache(maxsize=512)
 def _extend_cached(K: Field, coefficients: tuple[Constant, ...]) -> tuple[Field, Constant]:
+    if K is QQ and len(coefficients) == 3:
+        F, pair = _quadratic_field(_QQT(list(coefficients)))
+        return F, pair[0]
     return _extend(K["t"](list(coefficients)), lambda _: True)
 
 
@@ -237,9 +240,11 @@ def conjugate_embeddings(F: Field, K: Field) -> list[Any]:
         [0, 1, -1]
     """
     found = [F.hom(F)]
-    if F is K:
+    if F.degree() == K.degree():
         return found
     g = _QQT(F.polynomial().list())
+    if F.degree() == 2:
+        return [*found, F.hom([-g[1] - F.gen()], check=False)]
     for z in complex_roots(g):
         box = _enclosure(_QQT.gen(), z)
         if _same_root(g, box, _enclose(F.gen())):
@@ -248,11 +253,8 @@ def conjugate_embeddings(F: Field, K: Field) -> list[Any]:
             moved = _enclosure(_QQT(_image(K, F).list()), z)
             if not _same_root(K.polynomial(), moved, _enclose(K.gen())):
                 continue
-        if F.degree() == 2:
-            found.append(F.hom([-g[1] - F.gen()], check=False))
-        else:
-            conjugate = embedded_field(g, F.variable_name(), z)
-            found.append(F.hom([conjugate.gen()], check=False))
+        conjugate = embedded_field(g, F.variable_name(), z)
+        found.append(F.hom([conjugate.gen()], check=False))
     return found
 
 
@@ -367,6 +369,8 @@ def relative_coordinates(generator: Constant, K: Field) -> Callable[[Constant], 
         [-1, s]
     """
     F, step = generator.parent(), K.degree()
+    if F is K:
+        return lambda c: [K(c)]
     below = embed(K.power_basis(), F)
     basis = [(generator**j * b).list() for j in range(F.degree() // step) for b in below]
     inverse = ~make_matrix(QQ, basis)

@@ -41,6 +41,12 @@ def _interrupt(number: int, frame: Any) -> None:
     raise AlarmInterrupt if number == signal.SIGALRM else KeyboardInterrupt
 
 
+def _sage_has_the_signals() -> bool:
+    name = getattr(signal.getsignal(signal.SIGINT), "__name__", "")
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    return in_main_thread and name == "python_check_interrupt"
+
+
 os.register_at_fork(after_in_child=_restore)
 
 
@@ -64,8 +70,7 @@ def gentle_interrupts() -> Iterator[None]:
         ....:     print("stopped")
         stopped
     """
-    sages = getattr(signal.getsignal(signal.SIGINT), "__name__", "") == "python_check_interrupt"
-    if _saved or not sages or threading.current_thread() is not threading.main_thread():
+    if _saved or not _sage_has_the_signals():
         yield
         return
     try:

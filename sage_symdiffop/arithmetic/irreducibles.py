@@ -75,6 +75,47 @@ def inverse(c: Constant) -> Constant:
     return K(_rational_polynomial(result))
 
 
+def monic(f: Polynomial) -> Polynomial:
+    """
+    Return the nonzero polynomial ``f`` divided by its leading coefficient.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.irreducibles import monic
+        sage: monic(2*polygen(QQ) + 1)
+        x + 1/2
+    """
+    if f.degree() == 0:
+        return f.parent().one()
+    return f if f.is_monic() else f * inverse(f.leading_coefficient())
+
+
+def _quadratic_factors(f: Polynomial) -> list[tuple[Polynomial, int]] | None:
+    """Factor a monic quadratic, if its discriminant is rational and its field at most quadratic."""
+    K, middle = f.base_ring(), f[1] / 2
+    square = middle * middle - f[0]
+    if K is not QQ and not (K.is_absolute() and K.degree() == 2 and square.is_rational()):
+        return None
+    if not square:
+        return [(f.parent()([middle, 1]), 2)]
+    for unit in [1] if K is QQ else [1, K.gen() - K.gen().trace() / 2]:
+        if (quotient := QQ(square / unit**2)).is_square():
+            root = quotient.sqrt() * unit
+            return [(f.parent()([middle + r, 1]), 1) for r in (-root, root)]
+    return [(f, 1)]
+
+
+def _pari_factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
+    ring, K = f.parent(), f.base_ring()
+    with prompt_interrupts(f.degree() * K.degree() > _LONG_FROM_DEGREE):
+        if K is QQ:
+            factors, powers = pari.Polrev(f.numerator().list()).factor()
+        else:
+            factors, powers = pari.nffactor(_modulus(K), _to_pari(f))
+    found = (ring([*map(ZZ, g.Vecrev())]) if K is QQ else _from_pari(g, ring) for g in factors)
+    return [(monic(g), int(e)) for g, e in zip(found, powers)]
+
+
 def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
     """
     Return the monic irreducible factors of ``f`` with their multiplicities, by increasing degree.
@@ -88,21 +129,14 @@ def factor(f: Polynomial) -> list[tuple[Polynomial, int]]:
     """
     K = f.base_ring()
     if f.degree() <= 1:
-        return [(f.monic(), 1)] if f.degree() == 1 else []
+        return [(monic(f), 1)] if f.degree() == 1 else []
     if not is_number_field(K):
         return [(g.monic(), int(e)) for g, e in f.factor()]
-    long = f.degree() * K.degree() > _LONG_FROM_DEGREE
-    if K is QQ:
-        with prompt_interrupts(long):
-            factors, powers = pari.Polrev(f.numerator().list()).factor()
-        found = [
-            (f.parent()([*map(ZZ, g.Vecrev())]).monic(), int(e)) for g, e in zip(factors, powers)
-        ]
+    if valuation := int(f.valuation()):
+        found = [(f.parent().gen(), valuation), *factor(f.shift(-valuation))]
     else:
-        with prompt_interrupts(long):
-            factors, powers = pari.nffactor(_modulus(K), _to_pari(f))
-        found = [(_from_pari(g, f.parent()).monic(), int(e)) for g, e in zip(factors, powers)]
-    return sorted(found, key=lambda pair: (pair[0].degree(), [c.list() for c in pair[0]]))
+        found = (f.degree() == 2 and _quadratic_factors(monic(f))) or _pari_factors(f)
+    return sorted(found, key=lambda pair: (pair[0].degree(), [c.list() for c in pair[0].list()]))
 
 
 def roots(f: Polynomial) -> list[Constant]:
@@ -116,7 +150,7 @@ def roots(f: Polynomial) -> list[Constant]:
         sage: roots((t^2 - 2)*(2*t - 1)^2)
         [1/2]
     """
-    if f.base_ring() is QQ and f.degree() > 1:
+    if f.base_ring() is QQ and f.degree() > 2:
         return sorted(map(QQ, pari("f -> nfroots(, f)")(_to_pari(f))), reverse=True)
     return [-g[0] for g, _ in factor(f) if g.degree() == 1]
 

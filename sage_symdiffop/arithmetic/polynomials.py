@@ -13,7 +13,7 @@ from typing import Any
 
 from sage.all import QQ, pari
 
-from .irreducibles import inverse, is_number_field
+from .irreducibles import is_number_field, monic
 from .lifting import first_image
 from .modular import BadPrime, Reduction
 from .types import Polynomial, RationalFunction, Ring
@@ -36,21 +36,6 @@ def _components(f: Polynomial) -> list[Polynomial]:
     """Return the rational polynomials that multiply the powers of the field's generator."""
     columns = zip(*(c.list() for c in f.list()))
     return [_QQX(list(column)) for column in columns] or [_QQX.zero()] * f.base_ring().degree()
-
-
-def monic(f: Polynomial) -> Polynomial:
-    """
-    Return the nonzero polynomial ``f`` divided by its leading coefficient.
-
-    EXAMPLES::
-
-        sage: from sage_symdiffop.arithmetic.polynomials import monic
-        sage: monic(2*polygen(QQ) + 1)
-        x + 1/2
-    """
-    if f.degree() == 0:
-        return f.parent().one()
-    return f if f.is_monic() else f * inverse(f.leading_coefficient())
 
 
 def gcd(a: Polynomial, b: Polynomial) -> Polynomial:

@@ -8,8 +8,9 @@ annihilates `W_k / W_{k-1}`.
 
 from ..arithmetic import fields
 from ..arithmetic.interrupts import gentle_interrupts
+from ..arithmetic.irreducibles import monic
 from ..arithmetic.ore import Op
-from ..arithmetic.polynomials import common_divisor, gcd, monic
+from ..arithmetic.polynomials import common_divisor, gcd
 from ..arithmetic.types import Field
 
 

@@ -7,9 +7,19 @@ factor is equivalent to a first-order factor of any factorization, and rational 
 rest. Each class is found over its own field, and the conjugate classes by conjugation.
 """
 
+from collections.abc import Iterator
+from itertools import islice
+
 from ..arithmetic import fields
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op
-from ..solutions.exponential import ExponentialClass, all_are_rational, rational_classes
+from ..arithmetic.types import Field
+from ..solutions.exponential import (
+    ExponentialClass,
+    all_are_rational,
+    forced_field,
+    rational_classes,
+)
 from ..solutions.homomorphisms import homomorphisms
 from ..solutions.hyperexponential import remove_rational_factor
 from ..solutions.rational import rational_solutions
@@ -21,7 +31,7 @@ __all__ = ["ExponentialClass", "exponential_classes"]
 
 
 def _by_factoring(op: Op, absolute: bool) -> list[ExponentialClass]:
-    K, found = op.field, []
+    found: list[ExponentialClass] = []
     seen: list[Op] = []
     for piece in semisimple_factors(op):
         simple = split(piece).factor if absolute and piece.order > 1 else piece
@@ -31,13 +41,27 @@ def _by_factoring(op: Op, absolute: bool) -> list[ExponentialClass]:
             continue
         seen.append(piece)
         u = remove_rational_factor(-simple.list()[0])[0]
-        basis = rational_solutions(op.twist(-u))
-        for phi in fields.conjugate_embeddings(simple.field, K) if basis else ():
-            F = phi.codomain()
-            found.append(ExponentialClass(F, *fields.map_constants((u, basis), phi, F)))
+        if basis := rational_solutions(op.twist(-u)):
+            found += _conjugates(ExponentialClass(simple.field, u, basis), op.field)
     return found
 
 
+def _conjugates(found: ExponentialClass, K: Field) -> Iterator[ExponentialClass]:
+    for phi in fields.conjugate_embeddings(found.field, K):
+        F = phi.codomain()
+        yield ExponentialClass(F, *fields.map_constants((found.u, found.basis), phi, F))
+
+
+def _conjugate_pair(op: Op) -> Iterator[ExponentialClass] | None:
+    """Return the two classes or none, if the exponents name their field; else ``None``."""
+    F = forced_field(op)
+    if F is None or (classes := rational_classes(op.over(F))) is None:
+        return None
+    pair = (other for found in islice(classes, 1) for other in _conjugates(found, op.field))
+    return reversed([*pair])
+
+
+@gentle_interrupts()
 def exponential_classes(op: Op, absolute: bool = True) -> list[ExponentialClass]:
     """
     Return the inequivalent classes of hyperexponential solutions, conjugates included.
@@ -55,7 +79,10 @@ def exponential_classes(op: Op, absolute: bool = True) -> list[ExponentialClass]
     if op.order < 1:
         return []
     if key not in op.cache:
-        classes = rational_classes(op) if not absolute or all_are_rational(op) else None
+        if not absolute or all_are_rational(op):
+            classes = rational_classes(op)
+        else:
+            classes = _conjugate_pair(op)
         if classes is not None:
             op.cache[key] = list(classes)
         else:

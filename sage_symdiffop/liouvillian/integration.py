@@ -18,17 +18,15 @@ from ..arithmetic.fields import all_roots, constant_field, embed, factor
 from ..arithmetic.numbers import Expression, constant, constant_root
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
-from ..solutions.hyperexponential import decompose
+from ..solutions.hyperexponential import Parts, decompose
 from ..solutions.rational import particular_solution, rational_solutions
 from .symbolic import expression, tidy_scale
 
 
-def _parts(
-    u: RationalFunction, x: Expression
-) -> tuple[list[tuple[Constant, Polynomial]], Expression]:
+def _parts(u: Parts, x: Expression) -> tuple[list[tuple[Constant, Polynomial]], Expression]:
     """The logarithms in the integral of u, as residues and arguments, and the arctangents."""
     terms, angles = [], SR.zero()
-    for p, residue in decompose(u).residues:
+    for p, residue in u.residues:
         if residue.degree() == 0:
             terms.append((residue[0], p))
         elif p.degree() == 2 and p.base_ring() is QQ and p.discriminant() < 0:
@@ -54,11 +52,11 @@ def logarithms(f: RationalFunction, x: Expression) -> Expression:
         sage: logarithms(3/t + 1/(t^2 + 1), x)
         arctan(x) + 3*log(x)
     """
-    terms, angles = _parts(f, x)
+    terms, angles = _parts(decompose(f), x)
     return sum((constant(c) * log(expression(p, x, True)) for c, p in terms), angles)
 
 
-def _powers(u: RationalFunction, r: RationalFunction, x: Expression) -> Expression:
+def _powers(u: Parts, r: RationalFunction, x: Expression) -> Expression:
     """r times the exponential of the logarithms in the integral of u."""
     terms, angles = _parts(u, x)
     powers = exp(angles)
@@ -86,7 +84,9 @@ def exponential(u: RationalFunction, r: RationalFunction = 1) -> Expression:
         x^(3/2)*e^x
     """
     x = SR.var(u.parent().variable_name())
-    return _powers(u, u.parent()(r), x) * exp(expression(decompose(u).exponential, x, True))
+    parts = decompose(u)
+    powers = _powers(parts, u.parent()(r), x)
+    return powers * exp(expression(parts.exponential, x, True)) if parts.exponential else powers
 
 
 def integrate_with_logarithm(
@@ -208,9 +208,10 @@ class Parametrization:
             e^(3*x^(1/3))
         """
         f, parameter = self._differential(a, b), self._parameter(x)
-        (primitive, residues), one = decompose(f), f.parent().one()
+        primitive, residues = parts = decompose(f)
+        one = f.parent().one()
         if self.m > 2:
-            return _powers(f, one, parameter) * exp(expression(primitive, parameter, True))
+            return _powers(parts, one, parameter) * exp(expression(primitive, parameter, True))
         # The factor that is rational on the curve reads best as A + B sqrt(d).
         whole = prod((p ** ZZ(c[0]) for p, c in residues if c in ZZ and not p.is_gen()), one)
         even, odd = self._components(whole)
@@ -220,7 +221,8 @@ class Parametrization:
             lead.denominator(), x
         )
         power = expression(self._components(primitive)[1], x) * root
-        return front * _powers(f - whole.derivative() / whole, one, parameter) * exp(power)
+        rest = decompose(f - whole.derivative() / whole)
+        return front * _powers(rest, one, parameter) * exp(power)
 
 
 def parametrize(d: Polynomial, m: int) -> Parametrization | None:

@@ -156,6 +156,8 @@ class Layer:
             sage: layer.classes[0].basis, layer.multipliers(layer.classes[0])
             ([1, x], [-x, 1])
         """
+        if self._right.order == 1:
+            return [~found.basis[0]]
         others = self._without(_annihilator(self.op, found)).twist(-found.u)
         rows = [embed([others(r) for r in found.basis], found.field)]
         while len(rows) < len(found.basis):

@@ -53,7 +53,11 @@ def _expanded(p: Polynomial, x: Expression) -> Expression:
 def _factored(p: Polynomial, x: Expression) -> Expression:
     """The product of the powers of x and of the squarefree parts, with integer coefficients."""
     order = p.valuation()
-    parts = [(f.monic(), k) for f, k in p.shift(-order).squarefree_decomposition()]
+    if order == p.degree():
+        return constant(p[order]) * x**order
+    rest = p.shift(-order)
+    found = rest.squarefree_decomposition() if rest.degree() > 1 else [(rest, 1)]
+    parts = [(f.monic(), k) for f, k in found]
     parts = [(f * f.denominator() if p.base_ring() is QQ else f, k) for f, k in parts]
     unit = p.leading_coefficient() / prod(f.leading_coefficient() ** k for f, k in parts)
     return prod((_expanded(f, x) ** k for f, k in parts), constant(unit) * x**order)

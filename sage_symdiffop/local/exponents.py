@@ -163,8 +163,10 @@ def group_roots(f: Polynomial, ramification: int) -> list[tuple[Polynomial, dict
     groups: list[tuple[Polynomial, dict[int, int]]] = []
     for g, multiplicity in fields.factor(f):
         for index, (least, offsets) in enumerate(groups):
+            if least.degree() != g.degree():
+                continue
             gap = (least[g.degree() - 1] - g[g.degree() - 1]) / g.degree()
-            if gap * ramification in ZZ and g == least(f.parent()([-gap, 1])):
+            if gap * ramification in ZZ and (g.degree() == 1 or g == least(g.parent()([-gap, 1]))):
                 step = int(ZZ(gap * ramification))
                 moved = {k - min(step, 0): m for k, m in {**offsets, step: multiplicity}.items()}
                 groups[index] = g if step < 0 else least, dict(sorted(moved.items()))

@@ -18,6 +18,7 @@ from sage.all import ZZ
 
 from ..arithmetic import fields
 from ..arithmetic.ore import Op
+from ..arithmetic.polynomials import fraction
 from ..arithmetic.types import Constant, Field, RationalFunction
 from ..local.exponents import Family, families, group_roots
 from ..local.indicial import indicial
@@ -54,7 +55,9 @@ class _Choices(NamedTuple):
 
 def _simple_part(c: Constant, place: Place) -> RationalFunction:
     p = place.polynomial
-    return 0 / place.ring.gen() if place.is_infinite else c * p.derivative() / p
+    if place.is_infinite or not c:
+        return place.ring.fraction_field().zero()
+    return fraction(c * p.derivative(), p)
 
 
 def _polar_part(family: Family, place: Place) -> tuple[Constant, RationalFunction]:
@@ -98,6 +101,27 @@ def all_are_rational(op: Op) -> bool:
     """
     choices = [_choices(op, place) for place in places(op)]
     return not any(c.others for c in choices) or any(c == ([], False) for c in choices)
+
+
+def forced_field(op: Op) -> Field | None:
+    """
+    Return a field that holds the constants of all hyperexponential solutions, if one is evident.
+
+    At order 2 there are at most two classes, so each needs at most a quadratic extension. Conjugate
+    exponents at a rational point say which one.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.ore import Op
+        sage: from sage_symdiffop.solutions.exponential import forced_field
+        sage: forced_field(Op(QQ['x'], [-2, 0, 1])).gen()
+        sqrt2
+    """
+    for place in places(op) if op.order == 2 else ():
+        if place.degree == 1 and _choices(op, place) == ([], True):
+            (family,) = families(op, place)
+            return family.field if family.offsets == {0: 1} and family.conjugates == 2 else None
+    return None
 
 
 def rational_classes(op: Op) -> Iterator[ExponentialClass] | None:

@@ -9,7 +9,7 @@ from sage.structure.sage_object import SageObject
 
 from ..arithmetic import fields
 from ..arithmetic.expressions import to_expression
-from ..arithmetic.polynomials import divide_modulo
+from ..arithmetic.polynomials import divide_modulo, fraction
 from ..arithmetic.types import Polynomial, RationalFunction
 
 
@@ -41,7 +41,7 @@ def decompose(u: RationalFunction) -> Parts:
         Parts(exponential=(x^3 - 1)/x, residues=[(x^2 + 1, 1/2)])
     """
     top, bottom = u.numerator(), u.denominator()
-    exponential, residues = u.parent().fraction_field()((top // bottom).integral()), []
+    exponential, residues = fraction((top // bottom).integral(), top.parent().one()), []
     for p, multiplicity in fields.factor(bottom):
         cofactor, slope = bottom // p**multiplicity, p.derivative()
         unit, rest = cofactor % p * slope % p, top
@@ -69,7 +69,7 @@ def remove_rational_factor(u: RationalFunction) -> tuple[RationalFunction, Ratio
     for p, residue in decompose(u).residues:
         trace = (residue * p.derivative() % p)[p.degree() - 1]
         r *= p ** fields.rational_part(trace / p.degree()).floor()
-    return u - r.derivative() / r, r
+    return u if r.is_one() else u - r.derivative() / r, r
 
 
 class Hyperexponential(SageObject):

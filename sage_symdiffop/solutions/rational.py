@@ -14,13 +14,34 @@ from sage.all import ZZ, matrix
 
 from ..arithmetic import fields
 from ..arithmetic.interrupts import gentle_interrupts
+from ..arithmetic.irreducibles import inverse
 from ..arithmetic.ore import Op, clear_denominators
-from ..arithmetic.types import Constant, Polynomial, RationalFunction
+from ..arithmetic.types import Constant, Field, Polynomial, RationalFunction
 from ..local.indicial import indicial, integer_exponents, split_valuation
 from ..local.newton import euler_form
 from ..local.places import Place, places
 
 Solution = tuple[RationalFunction, tuple[Constant, ...]]
+
+# Up to this many, eliminating by hand is quicker than making a matrix space.
+_FEW_VECTORS = 6
+
+
+def _relations(K: Field, vectors: Sequence[Sequence[Constant]]) -> list[list[Constant]]:
+    """Return the reduced echelon basis of the linear relations among ``vectors``."""
+    columns, n = [column for column in zip(*vectors) if any(column)], len(vectors)
+    if n > _FEW_VECTORS:
+        return [*map(list, matrix(K, len(columns), n, columns).right_kernel_matrix().rref())]
+    basis = [[K(int(i == j)) for j in range(n)] for i in range(n)]
+    for column in columns:
+        values = [sum(a * b for a, b in zip(row, column) if a) for row in basis]
+        if any(values):
+            # Taking out the last row that fails leaves the pivots of the others where they are.
+            k = max(i for i, value in enumerate(values) if value)
+            last, unit = basis.pop(k), inverse(values.pop(k))
+            weights = [value * unit for value in values]
+            basis = [[a - w * b for a, b in zip(row, last)] for row, w in zip(basis, weights)]
+    return basis
 
 
 @gentle_interrupts()
@@ -40,7 +61,7 @@ def _polynomial_space(op: Op, sides: Sequence[Polynomial]) -> list[Solution]:
     conditions, candidates = [], []
     for start, side in [*((k, op.ring.zero()) for k in free), *((None, b) for b in sides)]:
         residual = (-side).padded_list(size)
-        y = {}
+        y = [K.zero()] * (top + 1)
         for k in range(top if start is None else start, -1, -1):
             if k != start and (k in free or not residual[k + rise]):
                 continue
@@ -51,15 +72,13 @@ def _polynomial_space(op: Op, sides: Sequence[Polynomial]) -> list[Solution]:
                 if s <= k + rise:
                     residual[k + rise - s] += Q(ZZ(-k)) * c
         conditions.append(residual)
-        candidates.append(op.ring(y))
-    columns = [column for column in zip(*conditions) if any(column)]
-    kernel = matrix(K, len(columns), len(candidates), columns).right_kernel_matrix()
+        candidates.append(y)
     return [
         (
-            sum((c * y for c, y in zip(row, candidates) if c), op.ring.zero()),
+            sum((c * op.ring(y) for c, y in zip(row, candidates) if c), op.ring.zero()),
             tuple(row[len(free) :]),
         )
-        for row in kernel.rref()
+        for row in _relations(K, conditions)
     ]
 
 
@@ -130,11 +149,11 @@ def _with_polynomial_sides(op: Op, sides: Sequence[Any]) -> list[Solution]:
     numerators, common = clear_denominators(op.ring, sides)
     if common.is_one():
         return _polynomial_space(op, numerators)
-    rests = matrix(op.field, [(b % common).padded_list(common.degree()) for b in numerators])
-    allowed = rests.left_kernel().basis_matrix()
+    allowed = _relations(op.field, [(b % common).padded_list(common.degree()) for b in numerators])
+    zero = op.field.zero()
     quotients = [sum(c * b for c, b in zip(row, numerators)) // common for row in allowed]
     return [
-        (y, tuple((matrix(op.field, 1, len(c), c) * allowed)[0]))
+        (y, tuple(sum((w * row[j] for w, row in zip(c, allowed)), zero) for j in range(len(sides))))
         for y, c in _polynomial_space(op, quotients)
     ]
 
