@@ -31,7 +31,7 @@ pytest: $(SAGE) $(VENV)/.has-test $(VENV)/.has-dask
 	$(RUN) python -m pytest -q $(ARGS)
 
 doctest: $(SAGE)
-	$(RUN) sage -t --force-lib -p $(JOBS) sage_symdiffop $(wildcard doc/*.rst)
+	$(RUN) sage -t --force-lib --random-seed=0 -p $(JOBS) sage_symdiffop $(wildcard doc/*.rst)
 
 test-long: $(SAGE) $(VENV)/.has-test $(VENV)/.has-dask  ## run the tests marked long
 	$(RUN) python -m pytest -q -m long $(ARGS)

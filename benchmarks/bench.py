@@ -1,10 +1,10 @@
 """
 Time the package, beside ore_algebra, FriCAS and Maxima where they are installed.
 
-Each case runs once, in a new process, after a warm-up on another operator, and its answer is
-checked. Times are wall-clock. The sections that were run replace those in the results file, from
-which `python -m benchmarks.report` prints the tables again. The exit status is 1 if an answer of
-this package is wrong or differs from a peer's.
+Each case runs in a new process, and its answer is checked. Times are wall-clock; in a comparison
+they follow a warm-up on another operator, and one under a second is the best of three. The sections
+that were run replace those in the results file, from which `python -m benchmarks.report` prints the
+tables again. The exit status is 1 if an answer of this package is wrong or differs from a peer's.
 """
 
 import argparse
@@ -24,7 +24,7 @@ from sage.version import version as sage_version
 from . import growth, module_cases, report
 from .cases import load_lazy_modules, read_corpus
 from .comparisons import COMPARISONS, Comparison, Corpus, our_job
-from .isolation import Job, run_all
+from .isolation import Job, run_all, run_fastest
 from .peers import Absent, run_peer
 from .tasks import all_tasks
 
@@ -52,7 +52,7 @@ def _selected(named: dict[str, Any], patterns: list[str]) -> dict[str, Any]:
 
 def _compare(comparison: Comparison, corpus: Corpus, args: argparse.Namespace) -> dict[str, Any]:
     problems = _selected(comparison.problems(corpus), args.name)
-    ours = run_all([our_job(p, args.limit or 60) for p in problems.values()], args.jobs)
+    ours = run_fastest([our_job(p, args.limit or 60) for p in problems.values()], args.jobs)
     section: dict[str, Any] = {"title": comparison.title, "target": comparison.target, "peers": {}}
     section["rows"] = {name: {"ours": asdict(outcome)} for name, outcome in zip(problems, ours)}
     section["target_peer"] = comparison.peers[0]
@@ -75,7 +75,10 @@ def _time(name: str, corpus: Corpus, args: argparse.Namespace) -> dict[str, Any]
     jobs = _selected(make(corpus), args.name)
     for job in jobs.values():
         job.limit = args.limit or job.limit
-    outcomes = run_all(jobs.values(), 1 if name == "parallel" else args.jobs)
+    if name == "parallel":
+        outcomes = run_fastest(jobs.values(), short=60)
+    else:
+        outcomes = run_all(jobs.values(), args.jobs)
     rows = {case: {"ours": asdict(outcome)} for case, outcome in zip(jobs, outcomes)}
     return {"title": title, "peers": {}, "rows": rows, "pairs": args.name == ["*"] and pairs}
 

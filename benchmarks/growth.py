@@ -4,12 +4,14 @@ import multiprocessing
 import random
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
+from operator import methodcaller
 from typing import Any
 
 from sage.all import QQ, prod
 
-from sage_symdiffop import DifferentialOperators, examples
+from sage_symdiffop import DifferentialOperators, examples, survey
 
 from .checks import check_factorization, check_symmetric_power, expect, require
 from .isolation import Job
@@ -109,24 +111,52 @@ def reach_jobs() -> dict[str, Job]:
     return jobs
 
 
-def _on_cores(make: Callable[[], Any], m: int, cores: int) -> Job:
+def _on_cores(job: Job, cores: int) -> Job:
+    """Return ``job``, whose computation takes an executor as well, on a pool or without one."""
+
     def prepare() -> tuple[Any, Any]:
+        data = job.prepare()
         if cores == 1:
-            return make(), None
+            return data, None
         pool = ProcessPoolExecutor(cores, mp_context=multiprocessing.get_context("fork"))
         pool.submit(int).result()
-        return make(), pool
+        return data, pool
 
-    def finish(data: tuple[Any, Any], S: Any) -> str:
-        return _power(make, m).finish(data[0], S)
+    def finish(pair: tuple[Any, Any], result: Any) -> str:
+        return job.finish(pair[0], result)
 
-    return Job(prepare, lambda data: data[0].symmetric_power(m, executor=data[1]), finish, LIMIT)
+    return Job(prepare, job.compute, finish, LIMIT)
+
+
+def _shared_power(make: Callable[[], Any], m: int) -> Job:
+    return replace(
+        _power(make, m), compute=lambda pair: pair[0].symmetric_power(m, executor=pair[1])
+    )
+
+
+def _survey(size: int, m: int) -> Job:
+    def finish(operators: list[Any], powers: list[Any]) -> str:
+        for L, S in zip(operators, powers):
+            check_symmetric_power(L, m, S)
+        return f"{len(powers)} powers"
+
+    return Job(
+        lambda: [_random(3, 3, 4, seed) for seed in range(size)],
+        lambda pair: survey(methodcaller("symmetric_power", m), pair[0], executor=pair[1]),
+        finish,
+        LIMIT,
+    )
 
 
 def parallel_jobs() -> dict[str, Job]:
     """Return each job twice: serial, then on a pool of two processes."""
+    jobs = {
+        "G168^18": _shared_power(examples.G168, 18),
+        "Lt^9": _shared_power(examples.Lt, 9),
+        "survey of 12 sixth powers": _survey(12, 6),
+    }
     return {
-        f"{name}^{m}, {label}": _on_cores(getattr(examples, name), m, cores)
-        for name, m in (("G168", 14), ("Lt", 7))
+        f"{name}, {label}": _on_cores(job, cores)
+        for name, job in jobs.items()
         for cores, label in ((1, "1 core"), (2, "2 cores"))
     }

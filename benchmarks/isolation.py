@@ -155,3 +155,16 @@ def run_all(jobs: Iterable[Job], processes: int = 1) -> list[Outcome]:
     """Return the outcomes in the order of the jobs."""
     outcomes = dict(run_jobs(jobs, processes))
     return [outcomes[i] for i in range(len(outcomes))]
+
+
+def run_fastest(jobs: Iterable[Job], processes: int = 1, short: float = 1.0) -> list[Outcome]:
+    """Return :func:`run_all`, with the best of three runs for jobs under ``short`` seconds."""
+    jobs = list(jobs)
+    outcomes = run_all(jobs, processes)
+    for _ in range(2):
+        again = [i for i, o in enumerate(outcomes) if o.status == "right" and o.seconds < short]
+        for i, outcome in zip(again, run_all([jobs[i] for i in again], processes)):
+            # A failure in any run has to show.
+            if outcome.status != "right" or outcome.seconds < outcomes[i].seconds:
+                outcomes[i] = outcome
+    return outcomes

@@ -17,7 +17,7 @@ from sage.all import QQ, ZZ
 
 from .cases import ALGEBRAIC, Case, coefficients
 from .comparisons import Problem, fingerprint, timed_job
-from .isolation import run_all
+from .isolation import run_fastest
 
 CALLS: dict[str, Any] = {
     "power": lambda m, L: L.symmetric_power(m),
@@ -33,7 +33,7 @@ def _operator(call: str, case: Case) -> Any:
     """Return the operator over ZZ[x], where that is supported: ore_algebra is fastest there."""
     polynomials = coefficients(case)
     ring = polynomials[0].parent()
-    if ring.base_ring() is QQ and call not in ("factor", "exponential"):
+    if ring.base_ring() is QQ and call not in ("factor", "exponential", "rational"):
         ring = ZZ["x"]
     if call == "eigenring":
         ring = ring.fraction_field()
@@ -71,7 +71,7 @@ def main(request: Path, answers: Path) -> None:
         timed_job(problem, asked["limit"], partial(_operator, problem["call"]), CALLS, _answer)
         for problem in asked["problems"]
     ]
-    outcomes = [asdict(outcome) for outcome in run_all(jobs, asked["processes"])]
+    outcomes = [asdict(outcome) for outcome in run_fastest(jobs, asked["processes"])]
     answers.write_text(json.dumps({"version": version, "outcomes": outcomes}))
 
 

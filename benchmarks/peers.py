@@ -13,7 +13,7 @@ from sage.all import QQ, PolynomialRing
 
 from .cases import constant_field
 from .comparisons import FRICAS, MAXIMA, ORE, POINT, WEIGHT, Problem, warm_up
-from .isolation import Job, Outcome, run_all
+from .isolation import Job, Outcome, run_fastest
 
 
 class Absent(Exception):
@@ -137,7 +137,7 @@ def _program(
         raise Absent(f"there is no `{name}` on the PATH")
     printed = subprocess.run([name, "--version"], capture_output=True, text=True).stdout
     version = next((word for word in printed.split() if word[0].isdigit()), "")
-    return version, run_all([job(problem, limit) for problem in problems], processes)
+    return version, run_fastest([job(problem, limit) for problem in problems], processes)
 
 
 def _ore_algebra(

@@ -68,6 +68,10 @@ CASES = {
     "cube roots": (prod(3 * x * Dx - k for k in range(3)) - x, 3),
     "two square roots": (ROOT.symmetric_product(ROOT.pullback(x - 1)), 4),
     "Cardano": (examples.singer_ulmer(), 3),
+    "Cardano with a radicand of content -1/8": (
+        hyper("1/4 1/2 3/4", "1/3 2/3").pullback((x**2 + 7) / (x + 3)),
+        3,
+    ),
     "F36": (examples.F36(), 3),
     "integral of a block": (ROOT * (Dx - 1), 3),
     "integral over a block": ((Dx - 1) * ROOT, 3),

@@ -8,7 +8,7 @@ import pytest
 from sage.all import QQ, Factorization
 
 from benchmarks import checks, corpus, report
-from benchmarks.isolation import Job, WrongAnswer, run_all
+from benchmarks.isolation import Job, WrongAnswer, run_all, run_fastest
 from sage_symdiffop import DifferentialOperators, examples
 
 R, x, Dx = DifferentialOperators(QQ, "x")
@@ -97,3 +97,15 @@ def test_means_bounds_and_disagreements():
     results = {"t": {**section, "rows": rows, "conditions": "here"}}
     assert "4 (2)" in report.summary_text(results) and "> 8 (3)" in report.summary_text(results)
     assert report.failures(results) == ["t b: 1 but peer has 2"]
+
+
+def test_a_failure_in_a_repeated_run_is_kept(tmp_path):
+    mark = tmp_path / "ran"
+
+    def finish(data, answer):
+        if mark.exists():
+            raise WrongAnswer("the second run")
+        mark.touch()
+
+    (outcome,) = run_fastest([Job(int, int, finish, 60)])
+    assert (outcome.status, outcome.value) == ("wrong", "the second run")

@@ -34,10 +34,12 @@ logger = logging.getLogger(__name__)
 
 def _is_small(domain: Domain, vectors: Vectors, dimension: int) -> bool:
     """Whether exact elimination beats primes, by measured cut-offs."""
-    if dimension <= 6:
-        return dimension <= 4 or max(f.degree() for f in vectors.exact[0]) < 50
+    if dimension <= 4:
+        return True
     if dimension > 12 or domain.ring.base_ring() is not QQ:
         return False
+    if dimension <= 6:
+        return max(f.degree() for f in vectors.exact[0]) < 50
     # A vector that reaches a new coordinate needs no elimination.
     met: set[int] = set()
     for w in islice(vectors, dimension - 5):

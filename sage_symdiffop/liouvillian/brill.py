@@ -27,15 +27,18 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, count
 
+import numpy as np
 from sage.all import AA, QQ, Factorization, PolynomialRing, QQbar, factorial, gcd, lcm
 
 from ..arithmetic.fields import adjoin, embed, is_number_field, splitting_field
+from ..arithmetic.lifting import first_image
+from ..arithmetic.modular import Reduction, echelon
 from ..arithmetic.types import Constant, Field, Polynomial, Ring
 from ..arithmetic.user_fields import user_field
 from .forms import (
-    coefficient_matrix,
     combination,
     determinant,
+    echelon_basis,
     normalized,
     relations,
     second_derivatives,
@@ -43,7 +46,7 @@ from .forms import (
 from .systems import points
 
 # Equations drawn before the first attempt to solve, if their span is still growing.
-_SAMPLES = 40
+_SAMPLES = 150
 
 
 def _check_forms(forms: Sequence[Polynomial]) -> None:
@@ -247,6 +250,18 @@ def linear_factors(form: Polynomial) -> Factorization:
     return Factorization(factors, unit=unit, sort=False, simplify=False)
 
 
+def _are_independent(polynomials: Sequence[Polynomial]) -> bool:
+    """Judged modulo one prime, which at worst passes over an equation that is drawn at random."""
+    terms = [f.dict() for f in polynomials]
+    support = set().union(*terms)
+
+    def rank(reduction: Reduction) -> int:
+        rows = [[reduction.constant(term.get(e, 0)) for e in support] for term in terms]
+        return len(echelon(np.array(rows), reduction.p)[1])
+
+    return first_image(polynomials[0].base_ring(), rank) == len(terms)
+
+
 def _chart(forms: Sequence[Polynomial], finite: bool) -> Iterator[Polynomial]:
     """The products of linear forms among forms[0] + span(forms[1:])."""
     if len(forms) == 1:
@@ -265,10 +280,13 @@ def _chart(forms: Sequence[Polynomial], finite: bool) -> Iterator[Polynomial]:
                 for e, c in _on_plane(scale * form, field, frame).items():
                     terms[e] = terms.get(e, 0) + c * weight
             equation = _apolarity(terms, m, ring)
-            if equation and coefficient_matrix([*equations, equation]).rank() > len(equations):
+            if equation and _are_independent([*equations, equation]):
                 equations.append(equation)
             else:
                 misses += 1
+        if misses == 3 and equations:
+            # The span of all the equations has a basis far smaller than the random ones.
+            equations = echelon_basis(equations)
         if finite and ring.ideal(equations).dimension() > 0:
             if attempt < 8:
                 continue

@@ -20,7 +20,7 @@ from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..solutions.hyperexponential import Parts, decompose
 from ..solutions.rational import particular_solution, rational_solutions
-from .symbolic import expression, tidy_scale
+from .symbolic import expression, power_of, tidy_scale
 
 
 def _parts(u: Parts, x: Expression) -> tuple[list[tuple[Constant, Polynomial]], Expression]:
@@ -66,7 +66,7 @@ def _powers(u: Parts, r: RationalFunction, x: Expression) -> Expression:
             order = r.numerator().valuation(p) - r.denominator().valuation(p)
             order = -ZZ(c) if c in ZZ else order
             c, r = c + order, r / p**order
-        powers *= expression(p, x, True) ** constant(c)
+        powers *= power_of(expression(p, x, True), c)
     return expression(r, x) * powers
 
 

@@ -20,7 +20,7 @@ from ..solutions.hyperexponential import decompose
 from .algebraic import radical
 from .criteria import has_rational_exponents
 from .integration import exponential, parametrize, split_power
-from .symbolic import Expression, expression, integral
+from .symbolic import Expression, expression, integral, power_of
 from .transformations import unimodular_twist
 
 # Indices tried before a solution of a monomial group is left as the exponential of an integral.
@@ -65,7 +65,9 @@ def radical_roots(polynomial: Polynomial, x: Expression) -> list[Expression] | N
     if rest.exponents() == [0, m / 2, m]:
         half, k = rest[m // 2] / 2, m // 2
         powers = [sign * _root(half**2 - rest[0], 2, x) - expression(half, x) for sign in (1, -1)]
-        return [center + unit * power ** (1 / QQ(k)) for power in powers for unit in _units(k)]
+        return [
+            center + unit * power_of(power, 1 / QQ(k)) for power in powers for unit in _units(k)
+        ]
     if m != 3:
         return None
     discriminant = rest[0] ** 2 / 4 + rest[1] ** 3 / 27
@@ -74,7 +76,7 @@ def radical_roots(polynomial: Polynomial, x: Expression) -> list[Expression] | N
         cube = expression(c.sqrt() * r - rest[0] / 2, x)
     else:
         cube = expression(-rest[0] / 2, x) + _root(discriminant, 2, x)
-    root, third, units = cube ** QQ((1, 3)), expression(rest[1] / 3, x), _units(3)
+    root, third, units = power_of(cube, 1 / QQ(3)), expression(rest[1] / 3, x), _units(3)
     return [center + units[j] * root - units[-j] * third / root for j in range(3)]
 
 
@@ -106,7 +108,7 @@ def _finite_monomial(op: Op, polynomial: Polynomial, x: Expression) -> list[Expr
     found = radical(op.twist(twist), polynomial(polynomial.parent().gen() - twist), _PATIENCE)
     if found is None or (roots := radical_roots(found.characteristic_polynomial(), x)) is None:
         return None
-    return [exponential(-twist) * f ** (1 / QQ(found.index)) for f in roots]
+    return [exponential(-twist) * power_of(f, 1 / QQ(found.index)) for f in roots]
 
 
 def monomial_solutions(

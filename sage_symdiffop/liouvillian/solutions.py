@@ -41,7 +41,7 @@ from .expansions import Series, initial_value_series
 from .radicals import radical_roots
 from .riccati import higher_right_factors, irreducible_riccati
 from .structure import Layer, liouvillian_layers
-from .symbolic import Expression, logarithmic_derivative
+from .symbolic import Expression, logarithmic_derivative, power_of
 from .transport import riccati_ring
 
 # Above this degree the value of an algebraic solution is adjoined formally.
@@ -280,7 +280,7 @@ class AlgebraicSolution(LiouvillianSolution):
     @cached_property
     def _formula(self) -> Expression:
         if roots := self._radicals():
-            return roots[self._index] ** (1 / QQ(self._power.index))
+            return power_of(roots[self._index], 1 / QQ(self._power.index))
         return self._start() * self._block.exponentials(self.point())[self._index]
 
     def _repr_(self) -> str:

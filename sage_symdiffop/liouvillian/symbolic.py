@@ -16,7 +16,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 import mpmath
-from sage.all import CC, QQ, SR, ComplexField, QQbar, factorial, function, latex, prod
+from sage.all import CC, QQ, SR, ComplexField, QQbar, factorial, function, gcd, latex, prod
 from sage.symbolic.function import BuiltinFunction
 
 from ..arithmetic.numbers import Expression, constant, precision_of
@@ -81,6 +81,33 @@ def expression(f: RationalFunction, x: Expression, expand: bool = False) -> Expr
     if expand:
         whole, top = _expanded(top // bottom, x), top % bottom
     return whole + (_factored(top, x) / _factored(bottom, x) if top else 0)
+
+
+def _numerical_factor(term: Expression) -> Expression:
+    is_product = getattr(term.operator(), "__name__", "") == "mul_vararg"
+    last = term.operands()[-1] if is_product else term
+    return last if last.is_numeric() else SR.one()
+
+
+def power_of(f: Expression, e: Constant) -> Expression:
+    """
+    Return `f^e` in a form that keeps its branch when Sage differentiates it.
+
+    Sage rewrites `(-8x - 8)^{2/3}` as `4 (x + 1)^{2/3}`, so such a sum first gives up its content.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.symbolic import power_of
+        sage: power_of(-x/8 - 1/8, 1/3).diff(x)
+        -1/6/(-x - 1)^(2/3)
+    """
+    m = QQ(e).denominator() if e in QQ else 1
+    if m > 1 and m % 2 and _is_sum(f):
+        numbers = map(_numerical_factor, f.operands())
+        content = gcd([QQ(part) for c in numbers for part in (c.real(), c.imag())])
+        if content != 1 and content.is_nth_power(m):
+            return content ** QQ(e) * sum(term / content for term in f.operands()) ** QQ(e)
+    return f ** constant(e)
 
 
 def _as_number(z: Any, parent: Any) -> Any:
