@@ -49,11 +49,11 @@ def operator(case: Case) -> Any:
     return DifferentialOperators(polynomials[0].base_ring(), "x")[0](polynomials)
 
 
-# Its solutions need sqrt(1009), which no case of a corpus is likely to share.
-ALGEBRAIC = {"coefficients": ["-1009", "x", "x^2"]}
+# Their solutions need sqrt(1009) and sqrt(-1009), which no case of a corpus is likely to share.
+ALGEBRAIC = [{"coefficients": [c, "x", "x^2"]} for c in ("-1009", "1009")]
 
 
 def load_lazy_modules() -> None:
     """Make Sage import what it imports on first use, once and not in each forked case."""
-    L = operator(ALGEBRAIC)
-    L.symmetric_power(2).factor(), str(L.liouvillian_solutions()), L.galois_group()
+    for L in map(operator, ALGEBRAIC):
+        L.symmetric_power(2).factor(), str(L.liouvillian_solutions()), L.galois_group()

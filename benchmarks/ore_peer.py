@@ -66,7 +66,8 @@ def main(request: Path, answers: Path) -> None:
     version, asked = _version(), json.loads(request.read_text())
     # The counterpart of cases.load_lazy_modules.
     for call in {"factor", "exponential"} & {problem["call"] for problem in asked["problems"]}:
-        CALLS[call](None, _operator(call, ALGEBRAIC))
+        for case in ALGEBRAIC:
+            CALLS[call](None, _operator(call, case))
     jobs = [
         timed_job(problem, asked["limit"], partial(_operator, problem["call"]), CALLS, _answer)
         for problem in asked["problems"]

@@ -26,6 +26,7 @@ from .brill import split_members
 from .classify import classify
 from .criteria import block_dimensions, possible_kinds
 from .invariants import semi_invariant_spaces
+from .kovacic import fails_kovacic_conditions
 from .transformations import untwisted_form
 from .transport import riccati_from_form, riccati_ring
 
@@ -156,7 +157,7 @@ def riccati_polynomial(op: Op, max_degree: int | None = None) -> Polynomial | No
         sage: riccati_polynomial(((Dx^2 - x)*(4*x*Dx^2 + 2*Dx - 1))._op("example"))
         u^2 - 1/4/x
     """
-    if op.order < 1:
+    if op.order < 1 or fails_kovacic_conditions(op):
         return None
     if classes := exponential_classes(op):
         found = min(classes, key=lambda c: c.field.degree())

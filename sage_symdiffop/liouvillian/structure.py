@@ -23,6 +23,7 @@ from ..factoring.first_order import ExponentialClass, exponential_classes
 from ..factoring.semisimple import socle
 from ..solutions.hyperexponential import remove_rational_factor
 from .blocks import Block
+from .kovacic import fails_kovacic_conditions
 from .riccati import higher_right_factors, irreducible_riccati
 from .symbolic import tidy_scale
 
@@ -206,7 +207,7 @@ def liouvillian_layers(op: Op, max_degree: int | None = None) -> list[Layer]:
         [(x)*D^2 + (1)*D, (x)*D + (1)]
     """
     layers, op, first = [], op.primitive(), 1
-    while op.order > 0:
+    while op.order > 0 and not fails_kovacic_conditions(op):
         pairs = [(f, irreducible_riccati(f, max_degree)) for f in higher_right_factors(op)]
         blocks = []
         for f, polynomial in pairs:
