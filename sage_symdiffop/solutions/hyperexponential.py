@@ -105,7 +105,7 @@ class Hyperexponential(SageObject):
             sage: R, x, Dx = DifferentialOperators(QQ, 'x')
             sage: L = x^2*Dx^2 + x*Dx - 2
             sage: [y.logarithmic_derivative() for y in L.exponential_solutions()]
-            [sqrt2/x, (-sqrt2)/x]
+            [(-sqrt2)/x, sqrt2/x]
         """
         if self._exported is None:
             return self._u + self._factor.derivative() / self._factor
