@@ -68,7 +68,7 @@ def monodromy(L, G):
             last = -sum(np.polyval(p, z) / np.polyval(q, z) * row for (p, q), row in zip(parts, Y))
             return (b - a) * np.vstack([Y[1:], last]).ravel()
 
-        found = solve_ivp(derivative, (0, 1), U.ravel(), "DOP853", rtol=1e-11, atol=1e-12)
+        found = solve_ivp(derivative, (0, 1), U.ravel(), "DOP853", rtol=1e-12, atol=1e-13)
         return found.y[:, -1].reshape(n, n)
 
     for z in poles:
@@ -274,7 +274,7 @@ def check_hypergeometric(upper, lower):
         assert G.number_of_components() == lcm([g.det().multiplicative_order() for g in generators])
 
 
-@pytest.mark.parametrize("n, finite, seed", list(product((2, 3), (True, False), range(3))))
+@pytest.mark.parametrize("n, finite, seed", list(product((2, 3), (True, False), range(4))))
 def test_random_hypergeometric_operators(n, finite, seed):
     check_hypergeometric(*random_parameters(seeded(seed), n, finite))
 
@@ -327,7 +327,8 @@ def test_ternary_primitive_groups(L, order):
 
 
 @pytest.mark.parametrize(
-    "index", [1, 3, 5, 7, 9, 11, 12, 13, 16, 17, pytest.param(19, marks=pytest.mark.long)]
+    "index",
+    [1, 3, 5, 7, 9, 10, 11, 12, 13, 14, 16, 17, 18, 20, pytest.param(19, marks=pytest.mark.long)],
 )
 def test_a_gauge_transformation_changes_nothing(index):
     rng, L = seeded(index), FUCHSIAN[index][1]
