@@ -30,7 +30,7 @@ CALLS: dict[str, Any] = {
 
 
 def _operator(call: str, case: Case) -> Any:
-    """Return the operator over ZZ[x], where that is supported: ore_algebra is fastest there."""
+    """Return the operator over ZZ[x] for the calls that ore_algebra does best there."""
     polynomials = coefficients(case)
     ring = polynomials[0].parent()
     if ring.base_ring() is QQ and call not in ("factor", "exponential", "rational"):

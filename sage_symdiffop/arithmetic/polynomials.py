@@ -32,8 +32,17 @@ def _is_plain(K: Ring) -> bool:
     return K.polynomial().is_monic() and K.polynomial().denominator() == 1
 
 
-def _components(f: Polynomial) -> list[Polynomial]:
-    """Return the rational polynomials that multiply the powers of the field's generator."""
+def components(f: Polynomial) -> list[Polynomial]:
+    """
+    Return the rational polynomials that multiply the powers of the field's generator.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.polynomials import components
+        sage: K.<s> = QuadraticField(2)
+        sage: components(polygen(K)^2 + 3*s)
+        [x^2, 3]
+    """
     columns = zip(*(c.list() for c in f.list()))
     return [_QQX(list(column)) for column in columns] or [_QQX.zero()] * f.base_ring().degree()
 
@@ -53,13 +62,13 @@ def gcd(a: Polynomial, b: Polynomial) -> Polynomial:
     if least == 0:
         return a.parent().one()
 
-    if least > 0 and _is_plain(K) and K.degree() >= _RATIONAL_PART_FROM:
+    large_field = is_number_field(K) and K.absolute_degree() >= _RATIONAL_PART_FROM
+    if large_field and least > 0 and _is_plain(K):
         # Denominators are mostly rational, and FLINT finds a rational divisor at once.
-        g = common_divisor(_components(a) + _components(b))
+        g = common_divisor(components(a) + components(b))
         if g.degree() > 0:
             g = a.parent()(g.list())
             return g * gcd(a // g, b // g)
-        least = _SPLIT_FROM_DEGREE
 
     def are_coprime(reduction: Reduction) -> bool:
         f, g = (reduction.polynomial(h).tolist() for h in (a, b))
@@ -68,8 +77,8 @@ def gcd(a: Polynomial, b: Polynomial) -> Polynomial:
         one = pari.Mod(1, reduction.p)
         return (pari.Polrev(f) * one).gcd(pari.Polrev(g) * one).poldegree() == 0
 
-    worthwhile = least >= (_TEST_FROM_DEGREE if K is QQ else _SPLIT_FROM_DEGREE)
-    if worthwhile and _is_plain(K) and first_image(K, are_coprime):
+    threshold = _TEST_FROM_DEGREE if K is QQ else 1 if large_field else _SPLIT_FROM_DEGREE
+    if least >= threshold and _is_plain(K) and first_image(K, are_coprime):
         return a.parent().one()
     return a.gcd(b)
 
@@ -219,7 +228,7 @@ class Workspace:
         """
         if self._modulus is None:
             return list(polynomials)
-        return [_Split(_components(f), self._modulus) for f in polynomials]
+        return [_Split(components(f), self._modulus) for f in polynomials]
 
     def leave(self, polynomials: Sequence[Any]) -> list[Polynomial]:
         """

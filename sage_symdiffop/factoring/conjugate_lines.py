@@ -10,7 +10,7 @@ from ..arithmetic import fields
 from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.irreducibles import monic
 from ..arithmetic.ore import Op
-from ..arithmetic.polynomials import common_divisor, gcd
+from ..arithmetic.polynomials import clear_denominators, gcd
 from ..arithmetic.types import Field
 
 
@@ -64,15 +64,13 @@ def conjugate_line_factors(op: Op, line: Op, F: Field) -> list[Op]:
         (24, True)
     """
     lines = _conjugates(line.monic(), op.field, F)
-    ring, q = lines[0].ring, lines[0].ring.one()
-    for other in lines:
-        q *= other.den // gcd(q, other.den)
+    ring = lines[0].ring
+    rates, q = clear_denominators(ring, [-other.list()[0] for other in lines])
     # Up to a constant, W(y_1, ..., y_k, y_i) is w[i] y_1 ... y_k y_i / q^(k(k+1)/2).
-    rates = [-other.coeffs[0] * (q // other.den) for other in lines]
     w, previous, factors = [ring.one()] * len(lines), ring.one(), []
     for k, rate in enumerate(rates):
-        pivot = w[k] = monic(w[k])
-        g = common_divisor([pivot, previous])
+        pivot = monic(w[k])
+        g = gcd(pivot, previous)
         top, bottom = pivot // g, previous // g
         slope = top.derivative() * bottom - top * bottom.derivative()
         rest = (rate - k * q.derivative()) * top * bottom + q * slope

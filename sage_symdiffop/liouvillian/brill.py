@@ -36,6 +36,7 @@ from ..arithmetic.modular import Reduction, echelon
 from ..arithmetic.types import Constant, Field, Polynomial, Ring
 from ..arithmetic.user_fields import user_field
 from .forms import (
+    coefficient_matrix,
     combination,
     determinant,
     echelon_basis,
@@ -252,14 +253,13 @@ def linear_factors(form: Polynomial) -> Factorization:
 
 def _are_independent(polynomials: Sequence[Polynomial]) -> bool:
     """Judged modulo one prime, which at worst passes over an equation that is drawn at random."""
-    terms = [f.dict() for f in polynomials]
-    support = set().union(*terms)
+    exact = coefficient_matrix(polynomials)
 
     def rank(reduction: Reduction) -> int:
-        rows = [[reduction.constant(term.get(e, 0)) for e in support] for term in terms]
-        return len(echelon(np.array(rows), reduction.p)[1])
+        residues = np.array([*map(reduction.constant, exact.list())])
+        return len(echelon(residues.reshape(exact.dimensions()), reduction.p)[1])
 
-    return first_image(polynomials[0].base_ring(), rank) == len(terms)
+    return first_image(exact.base_ring(), rank) == len(polynomials)
 
 
 def _chart(forms: Sequence[Polynomial], finite: bool) -> Iterator[Polynomial]:

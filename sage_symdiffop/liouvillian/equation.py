@@ -15,6 +15,7 @@ from sage.all import QQ, factorial, lcm, matrix
 
 from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op, clear_denominators
+from ..arithmetic.polynomials import components
 from ..arithmetic.progress import tracked
 from ..arithmetic.types import Constant, Polynomial
 
@@ -110,7 +111,7 @@ def _flat(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
     if polynomials[0].base_ring() is QQ:
         flat = [_FLAT([_FLAT.base()(f.list())]) for f in polynomials]
     else:
-        flat = [_FLAT([*map(list, zip(*(c.list() for c in f)))]) for f in polynomials]
+        flat = [_FLAT([part.list() for part in components(f)]) for f in polynomials]
     scale = lcm([part.denominator() for f in flat for part in f])
     return [f * scale for f in flat]
 

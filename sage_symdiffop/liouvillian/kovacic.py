@@ -45,13 +45,15 @@ def _pole(top: Polynomial, bottom: Polynomial, place: Place) -> _Pole | None:
     p = place.polynomial
     if place.is_infinite:
         order, a, b = 4 + top.degree() - 2 * bottom.degree(), top.reverse(), bottom.reverse()
-        lead = top.parent()(a[0] / b[0] ** 2)
     else:
         (v, a), (w, b) = split_valuation(top, p), split_valuation(bottom, p)
-        order, lead = 2 * w - v, divide_modulo(a, (b * p.derivative()) ** 2, p)
+        order = 2 * w - v
     if order <= 0 or order % 2:
         return _Pole(order, QQ.zero())
+    if order == 2 and place.is_infinite:
+        return _Pole(2, a[0] / b[0] ** 2 + QQ((1, 4)))
     if order == 2:
+        lead = divide_modulo(a, (b * p.derivative()) ** 2, p)
         return _Pole(2, lead[0] + QQ((1, 4))) if lead.degree() == 0 else None
     if place.degree > 1:
         return None

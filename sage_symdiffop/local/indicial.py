@@ -13,6 +13,7 @@ from sage.all import QQ, ZZ
 
 from ..arithmetic import fields
 from ..arithmetic.ore import Op, common_divisor
+from ..arithmetic.polynomials import components
 from ..arithmetic.types import Polynomial
 from .places import Place, local_data
 
@@ -150,5 +151,5 @@ def integer_exponents(op: Op, place: Place) -> list[int]:
     """
     f: Any = indicial(op, place).rational
     if op.field is not QQ and fields.is_number_field(op.field):
-        f = common_divisor(_T.parent()(list(part)) for part in zip(*(c.list() for c in f)))
+        f = common_divisor(components(f))
     return sorted(int(ZZ(c)) for c in fields.roots(f) if c in ZZ)
