@@ -124,7 +124,7 @@ class Stalled(Executor):
 def test_interrupts():
     expected, stalled = L.symmetric_power(4), Stalled()
     for call in (
-        lambda: L.symmetric_power(12),
+        lambda: L.symmetric_power(10),
         lambda: (x * Dx**2 + 1 + x**5).symmetric_power(3000),
         lambda: L.symmetric_power(4, executor=stalled),
     ):
@@ -136,6 +136,64 @@ def test_interrupts():
                 cancel_alarm()
         assert L.symmetric_power(4) == expected
     assert all(future.cancelled() for future in stalled.futures)
+
+
+class Struck:
+    """An object whose finalizer is hit by a signal."""
+
+    def __init__(self, number):
+        self.number = number
+
+    def __del__(self):
+        signal.raise_signal(self.number)
+        for _ in range(100):
+            time.sleep(0.01)
+
+
+class Striking(logging.Handler):
+    """Drops such an object in the middle of a call, when the call first logs."""
+
+    def __init__(self, number):
+        super().__init__()
+        self.numbers = [number]
+
+    def emit(self, record):
+        if self.numbers:
+            Struck(self.numbers.pop())
+
+
+@pytest.mark.parametrize(
+    "number, exception", [(signal.SIGALRM, AlarmInterrupt), (signal.SIGINT, KeyboardInterrupt)]
+)
+@pytest.mark.parametrize(
+    "call",
+    [lambda: L.symmetric_power(2), lambda: L.symmetric_power(7), lambda: (L * L).factor()],
+    ids=["short", "long", "factor"],
+)
+def test_interrupt_in_a_finalizer_is_not_lost(number, exception, call, caplog):
+    before = sys.unraisablehook, signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGALRM)
+    logger, handler = logging.getLogger("sage_symdiffop"), Striking(number)
+    logger.addHandler(handler)
+    try:
+        with caplog.at_level(logging.INFO, logger.name), pytest.raises(exception) as caught:
+            call()
+    finally:
+        logger.removeHandler(handler)
+    assert caught.type is exception
+    after = sys.unraisablehook, signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGALRM)
+    assert after == before
+
+
+def test_other_errors_of_finalizers_are_still_reported(monkeypatch):
+    class Faulty:
+        def __del__(self):
+            raise ValueError
+
+    seen = []
+    monkeypatch.setattr(sys, "unraisablehook", lambda dropped: seen.append(dropped.exc_type))
+    with running_on(None):
+        Faulty()
+    assert seen == [ValueError]
 
 
 def test_logging_names_the_method(caplog):

@@ -31,6 +31,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from .interrupts import lasting_interrupts
 from .isolated import call_here, call_isolated
 from .progress import tracked
 
@@ -67,13 +68,15 @@ def running_on(executor: Executor | None) -> Iterator[None]:
         ....:     list(ordered_map(abs, [-1, 2]))
         [1, 2]
     """
-    if executor is None:
-        yield
-        return
-    executor = _checked(executor)
-    token = _EXECUTOR.set((executor, _count_workers(executor)))
+    setting = _EXECUTOR.get()
+    if executor is not None:
+        executor = _checked(executor)
+        setting = executor, _count_workers(executor)
+    token = _EXECUTOR.set(setting)
     try:
-        yield
+        # Every long call passes through here.
+        with lasting_interrupts():
+            yield
     finally:
         _EXECUTOR.reset(token)
 
