@@ -7,6 +7,7 @@ from sage.all import GF, QQ, ZZ, CyclotomicField, QQbar, QuadraticField, matrix,
 
 from sage_symdiffop.arithmetic import fields, modular, series
 from sage_symdiffop.arithmetic.lifting import lift
+from sage_symdiffop.arithmetic.linear import left_kernel, right_kernel
 
 t = polygen(QQ, "t")
 P = next(modular.reductions(QQ)).p
@@ -68,3 +69,15 @@ def test_lifting_survives_unlucky_primes(K):
         return 0, [r.constant(c) for c in wanted]
 
     assert lift(K, image, lambda key, values: values if key == 0 else None) == wanted
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_kernels_agree_with_sage(seed):
+    rng = seeded(seed)
+    rows, rank, columns = (rng.randint(0, 5) for _ in range(3))
+    A, B = (
+        matrix(QQ, m, n, [QQ(rng.randint(-2, 2)) / rng.randint(1, 3) for _ in range(m * n)])
+        for m, n in ((rows, rank), (rank, columns))
+    )
+    assert left_kernel(A * B) == (A * B).left_kernel().basis_matrix()
+    assert right_kernel(A * B) == (A * B).right_kernel().basis_matrix()

@@ -17,6 +17,7 @@ from sage.all import Conic, matrix, vector
 
 from ..arithmetic import fields
 from ..arithmetic.interrupts import prompt_interrupts
+from ..arithmetic.linear import left_kernel
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Matrix
 from ..solutions.homomorphisms import eigenring, endomorphism_matrix
@@ -46,7 +47,7 @@ def _coordinates(M: Matrix, basis: list[Matrix]) -> Any:
 
 def _centre(basis: list[Matrix]) -> list[Matrix]:
     brackets = matrix([[c for B in basis for c in (A * B - B * A).list()] for A in basis])
-    return [sum(c * A for c, A in zip(v, basis)) for v in brackets.left_kernel().basis()]
+    return [sum(c * A for c, A in zip(v, basis)) for v in left_kernel(brackets)]
 
 
 def _primitive_element(basis: list[Matrix], degree: int) -> tuple[Matrix, bool]:
@@ -125,7 +126,7 @@ class Eigenring:
     @staticmethod
     def _choose(basis: list[Matrix], conic: bool) -> tuple[Matrix, bool, bool]:
         # In characteristic zero the radical is the kernel of the trace form.
-        radical = matrix([[(A * B).trace() for A in basis] for B in basis]).left_kernel().basis()
+        radical = left_kernel(matrix([[(A * B).trace() for A in basis] for B in basis])).rows()
         if radical:
             return sum(c * A for c, A in zip(radical[0], basis)), True, False
         centre = _centre(basis)

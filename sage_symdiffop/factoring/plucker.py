@@ -21,6 +21,7 @@ from typing import Any
 from sage.all import PolynomialRing, matrix, vector
 
 from ..arithmetic.fields import embed, extend, factor, generated_field
+from ..arithmetic.linear import right_kernel
 from ..arithmetic.multivariate import constants_of
 from ..arithmetic.types import Constant, Field, Matrix, Polynomial, Ring
 
@@ -237,7 +238,7 @@ def components(K: Field, space: Matrix, n: int, d: int) -> list[Component]:
     if space.nrows() == 1:
         return []
     ring, indices = parameter_ring(F, d * (n - d), "z"), list(combinations(range(n), d))
-    conditions = space.right_kernel_matrix().change_ring(ring)
+    conditions = right_kernel(space).change_ring(ring)
     found = []
     for first in space.pivots():
         I, entries = indices[first], iter(ring.gens())

@@ -14,6 +14,7 @@ from sage.all import matrix
 
 from ..arithmetic import fields
 from ..arithmetic.fields import compositum, embed
+from ..arithmetic.linear import left_kernel
 from ..arithmetic.multivariate import Subspace, span
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Matrix
@@ -117,7 +118,7 @@ def _candidates(algebra: list[Matrix], hints: list[Matrix]) -> Iterator[Matrix]:
     yield from algebra
     for U in hints:
         # A right ideal that is not nilpotent has an element that is not: one of nonzero trace.
-        for weights in matrix([(U * A).list() for A in algebra]).left_kernel().basis():
+        for weights in left_kernel(matrix([(U * A).list() for A in algebra])):
             killer = sum(c * A for c, A in zip(weights, algebra))
             yield from (killer * A for A in algebra if (killer * A).trace())
     rng = random.Random(0)
@@ -172,7 +173,7 @@ def _summands(line: Line, absolute: bool) -> list[Subspace]:
         # Fitting's lemma: a high power has complementary image and kernel.
         F = compositum(F, A.base_ring())
         image = A.row_space().basis_matrix()
-        both = image.stack(A.left_kernel().basis_matrix())
+        both = image.stack(left_kernel(A))
         part = embed(onto, F) * (~both)[:, : image.nrows()] * image * embed(rows, F)
         waiting += [embed(e, F) - part, part]
     fibres = smallest_field(K, *embed(sorted(done, key=lambda U: (U.nrows(), U.pivots())), F))

@@ -14,6 +14,7 @@ from itertools import count
 from sage.all import identity_matrix, matrix
 
 from ..arithmetic.fields import compositum, constant_field, embed
+from ..arithmetic.linear import right_kernel
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Constant, Matrix, RationalFunction, Vector
 from ..constructions.cyclic import cyclic_vector
@@ -143,7 +144,7 @@ def fiber(A: Matrix, rows: Matrix, point: Constant, codimension: int) -> Matrix:
         for j, (N, d) in enumerate(system):
             known += N * series[k - 1 - j] - (d * (k - j) * series[k - j] if j else 0)
         series.append(known / (k * system[0][1]))
-    return conditions.right_kernel_matrix().echelon_form()
+    return right_kernel(conditions)
 
 
 def _line(A: Matrix, P: Matrix, u: RationalFunction, point: Constant) -> Vector:

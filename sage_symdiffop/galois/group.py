@@ -13,6 +13,7 @@ from typing import Any
 from sage.all import ZZ, Infinity, MatrixGroup, matrix, prod
 
 from ..arithmetic.fields import compositum, constant_field, embed
+from ..arithmetic.linear import right_kernel
 from ..arithmetic.types import Constant, Matrix
 from .algebraic_group import AlgebraicGroup, _internal
 from .finite import cyclotomic_generators
@@ -72,7 +73,7 @@ class GaloisGroup(AlgebraicGroup):
         equations = [g[i, j] for i, j in cells if (owner[i], owner[j]) not in reached]
         cells = [(i, j) for i, j in cells if (owner[i], owner[j]) in reached]
         span = embed(self._span, constant_field(g))[:, [i * n + j for i, j in cells]]
-        for form in span.right_kernel_matrix():
+        for form in right_kernel(span):
             # The logarithm of g / diagonal(g) is N - N^2 / 2; here with the denominators cleared.
             used = dict.fromkeys(owner[cells[k][1]] for k in form.support())
             if products and any(N[cells[k]] for N in products for k in form.support()):

@@ -24,6 +24,7 @@ from __future__ import annotations
 import logging
 from dataclasses import dataclass, field
 
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..local.places import ordinary_point
@@ -135,6 +136,7 @@ def _ternary(found: Classification, kinds: set[str]) -> tuple[str, Polynomial | 
     return "SL3", None
 
 
+@gentle_interrupts()
 def classify(op: Op) -> Classification:
     """
     Return the :class:`Classification` of an absolutely irreducible operator of order 2 or 3.

@@ -13,6 +13,7 @@ from functools import cache
 
 from sage.all import QQ, PolynomialRing, matrix
 
+from ..arithmetic.linear import left_kernel
 from ..arithmetic.types import Field, Matrix, Polynomial, Ring
 
 
@@ -214,7 +215,7 @@ def relations(forms: Sequence[Polynomial]) -> list:
         sage: relations([X + Y, X, Y])
         [(1, -1, -1)]
     """
-    return coefficient_matrix(forms).left_kernel().basis()
+    return left_kernel(coefficient_matrix(forms)).rows()
 
 
 def echelon_basis(forms: Sequence[Polynomial]) -> list[Polynomial]:

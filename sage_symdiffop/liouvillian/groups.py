@@ -28,6 +28,7 @@ from itertools import chain, tee
 from sage.all import QQ, IntegerVectors, companion_matrix, gcd, matrix
 
 from ..arithmetic.fields import embed, extend, factor
+from ..arithmetic.linear import left_kernel, right_kernel
 from ..arithmetic.types import Field, Matrix, Polynomial
 from .brill import split_members
 from .forms import (
@@ -194,9 +195,7 @@ def _eigencubics(pair: Iterable[Polynomial], multiplicity: int) -> list[Polynomi
             # The entries of the quotient are huge, so the kernel is taken from the two matrices.
             root = companion_matrix(f.list()).change_ring(first.base_ring())
             system = (root**0).tensor_product(top) - root.tensor_product(regular)
-            cubics += [
-                combination(w[:10] * regular, monomials) for w in system.left_kernel().basis()
-            ]
+            cubics += [combination(w[:10] * regular, monomials) for w in left_kernel(system)]
     return echelon_basis(cubics) if cubics else []
 
 
@@ -234,7 +233,7 @@ def _two_triangles(sextics: Sequence[Polynomial]) -> Polynomial:
     A, B = _eigencubics(sextics, 2)
     squares = [A * A, A * B, B * B]
     ((a, b, c, _, _),) = relations([*squares, *sextics])
-    apolar = matrix([[2 * c, -b, 2 * a]]).right_kernel().basis()
+    apolar = right_kernel(matrix([[2 * c, -b, 2 * a]]))
     return _smallest_field(split_members([combination(v, squares) for v in apolar]), A.base_ring())
 
 

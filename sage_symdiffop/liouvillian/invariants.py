@@ -17,6 +17,7 @@ from typing import Any
 from sage.all import IntegerVectors, SageObject, latex, matrix, prod
 
 from ..arithmetic.fields import constant_field, embed
+from ..arithmetic.linear import left_kernel
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
 from ..constructions import symmetric_power
@@ -201,7 +202,7 @@ def _spaces_by_value(op: Op, m: int, point: Constant) -> Iterator[list[Polynomia
             matrix(field, [[v[k] for k in range(prec)] for v in values])
         )
         ring = form_ring(field, op.order)
-        yield [ring(dict(zip(monomials, v))) for v in system.left_kernel().basis()]
+        yield [ring(dict(zip(monomials, v))) for v in left_kernel(system)]
 
 
 def split_forms(op: Op, m: int, point: Constant) -> list[Polynomial]:

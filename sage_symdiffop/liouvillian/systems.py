@@ -10,10 +10,12 @@ from itertools import count
 from sage.all import PolynomialRing, gcd
 
 from ..arithmetic.fields import embed, extend, factor
+from ..arithmetic.interrupts import prompt_interrupts
 from ..arithmetic.types import Field, Polynomial, Ring
 from .forms import relations
 
 
+@prompt_interrupts()
 def _eliminant(ring: Ring, equations: list[Polynomial]) -> Polynomial:
     """The generator of the ideal's polynomials in the last variable alone."""
     line, last = ring.base_ring()["t"], ring.gens()[-1]
@@ -58,7 +60,8 @@ def points(ring: Ring, equations: Sequence[Polynomial]) -> Iterator[tuple[Field,
     """
     n, system = ring.ngens(), [f for f in equations if f] or [ring.zero()]
     if n > 1:
-        system = list(ring.ideal(system).groebner_basis())
+        with prompt_interrupts():
+            system = list(ring.ideal(system).groebner_basis())
     eliminant = _eliminant(ring, system)
     if eliminant:
         for irreducible, _ in sorted(factor(eliminant), key=lambda pair: pair[0].degree()):

@@ -171,6 +171,7 @@ def _image(
     return (0, -degree, -rows.shape[1], order), rows
 
 
+@gentle_interrupts()
 def riccati_from_form(op: Op, form: Polynomial, point: Constant) -> Polynomial | None:
     """
     Return the monic Riccati polynomial of a product of distinct linear forms.

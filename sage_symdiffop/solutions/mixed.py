@@ -18,6 +18,7 @@ import numpy as np
 from sage.all import matrix
 
 from ..arithmetic import fields, series
+from ..arithmetic.linear import left_kernel
 from ..arithmetic.modular import Reduction, kernel, polynomial_ring
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Array, Matrix, Polynomial
@@ -117,7 +118,7 @@ def solve_mixed_equation(L: Op, R: Op, c: Op, algorithm: Any = None) -> tuple[Op
         return None if c else zero, space
     images = _coefficient_matrix([-c, *(R * r % L for r in space)], L.order)
     particular, basis = None, []
-    for first, *weights in images.left_kernel().basis():
+    for first, *weights in left_kernel(images):
         r = sum((w * r for w, r in zip(weights, space) if w), zero)
         if first:
             particular = r

@@ -17,6 +17,7 @@ from typing import Any
 from sage.all import PolynomialRing, binomial, matrix
 
 from ..arithmetic.fields import embed
+from ..arithmetic.linear import right_kernel
 from ..arithmetic.multivariate import Subspace, content, span
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Field, Matrix, Polynomial, RationalFunction
@@ -294,7 +295,7 @@ def solution_jets(R: Op, n: int, t: int) -> Matrix:
         [1 2 2]
     """
     equations = derivative_jets(Op(R.ring, R.coeffs), n - R.order, t)
-    return equations.right_kernel_matrix().echelon_form()
+    return right_kernel(equations)
 
 
 def derivative_jets(R: Op, count: int, t: int) -> Matrix:

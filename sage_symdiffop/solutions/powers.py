@@ -16,6 +16,7 @@ import numpy as np
 from sage.all import QQ
 
 from ..arithmetic import series
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.modular import Reduction
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Array, Polynomial, RationalFunction
@@ -54,6 +55,7 @@ def _bounds(op: Op, size: int, repeat: bool) -> tuple[RationalFunction, int] | N
     return denominator, degree
 
 
+@gentle_interrupts()
 def _sections(
     op: Op, size: int, repeat: bool, system: Callable[[], tuple[list[Any], System]]
 ) -> list[Section]:

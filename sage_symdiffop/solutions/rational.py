@@ -15,6 +15,7 @@ from sage.all import ZZ, matrix
 from ..arithmetic import fields
 from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.irreducibles import inverse
+from ..arithmetic.linear import right_kernel
 from ..arithmetic.ore import Op, clear_denominators
 from ..arithmetic.types import Constant, Field, Polynomial, RationalFunction
 from ..local.indicial import indicial, integer_exponents, split_valuation
@@ -31,7 +32,7 @@ def _relations(K: Field, vectors: Sequence[Sequence[Constant]]) -> list[list[Con
     """Return the reduced echelon basis of the linear relations among ``vectors``."""
     columns, n = [column for column in zip(*vectors) if any(column)], len(vectors)
     if n > _FEW_VECTORS:
-        return [*map(list, matrix(K, len(columns), n, columns).right_kernel_matrix().rref())]
+        return [*map(list, right_kernel(matrix(K, len(columns), n, columns)))]
     basis = [[K(int(i == j)) for j in range(n)] for i in range(n)]
     for column in columns:
         values = [sum(a * b for a, b in zip(row, column) if a) for row in basis]

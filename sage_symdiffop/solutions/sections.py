@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import series
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.lifting import lift
 from ..arithmetic.modular import MAX_TERMS, Reduction, echelon, kernel, reciprocals
 from ..arithmetic.ore import clear_denominators
@@ -211,6 +212,7 @@ class System:
         return terms[depth - 1 :].transpose(2, 1, 0)
 
 
+@gentle_interrupts()
 def rational_sections(A: Matrix, denominator: Any, degree: int) -> list[list[RationalFunction]]:
     """
     Return a basis of the solutions ``Z/denominator`` of ``Y' = A Y`` with ``deg(Z) <= degree``.
