@@ -14,8 +14,12 @@ from pathlib import Path
 import pytest
 from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 from helpers import Dx, R, random_operator, seeded, x
+from sage.all import QQ, PolynomialRing, QuadraticField
+from sage.rings.ideal import Cyclic
 
 from sage_symdiffop import running_on, show_progress, survey
+from sage_symdiffop.arithmetic import ideals
+from sage_symdiffop.arithmetic.isolated import call_forked
 from sage_symdiffop.arithmetic.parallel import ordered_map
 
 L = (x**2 + 1) * Dx**3 + 3 * x * Dx - x + 2
@@ -194,6 +198,40 @@ def test_other_errors_of_finalizers_are_still_reported(monkeypatch):
     with running_on(None):
         Faulty()
     assert seen == [ValueError]
+
+
+def test_interrupted_groebner_basis_leaves_singular_sound():
+    ring = PolynomialRing(QQ, 9, "z")
+    (a, b), hard = ring.gens()[:2], Cyclic(ring)
+    for step in range(1, 9):
+        with pytest.raises(AlarmInterrupt):
+            alarm(0.02 * step)
+            try:
+                ideals.groebner(hard)
+            finally:
+                cancel_alarm()
+        assert ideals.saturated(ring.ideal(a**step * b, a**2 * b**3), a) == ring.ideal(b)
+
+
+@pytest.mark.parametrize("K", [QQ, QuadraticField(2)])
+def test_forked_ideals_are_singulars_own(K, monkeypatch):
+    monkeypatch.setattr(ideals, "_SMALL", 0)
+    ring = PolynomialRing(K, 3, "z")
+    a, b, c = ring.gens()
+    ideal = ring.ideal(a * (b**2 - K.gen() * c / 3), a**2 * c - b * c)
+    assert ideals.groebner(ideal).gens() == ideal.groebner_basis()
+    assert ideals.eliminated(ideal, [a]) == ideal.elimination_ideal([a])
+    assert ideals.saturated(ideal, a) == ideal.saturation(ring.ideal(a))[0]
+    assert ideals.minimal_primes(ideal) == ideal.minimal_associated_primes()
+
+
+def test_forked_calls_report_errors_and_leave_no_process():
+    with pytest.raises(ZeroDivisionError):
+        call_forked(lambda: 1 / 0)
+    with pytest.raises(ChildProcessError, match="died"):
+        call_forked(lambda: os._exit(1))
+    with pytest.raises(ProcessLookupError):
+        os.kill(call_forked(os.getpid), 0)
 
 
 def test_logging_names_the_method(caplog):

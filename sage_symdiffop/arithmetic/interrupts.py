@@ -146,7 +146,7 @@ def gentle_interrupts() -> Iterator[None]:
 @contextmanager
 def prompt_interrupts(long: bool = True) -> Iterator[None]:
     """
-    Suspend :func:`gentle_interrupts` around a call to PARI or Singular, if it may be ``long``.
+    Suspend :func:`gentle_interrupts` around a call to PARI, which is safe to leave, if ``long``.
 
     EXAMPLES::
 

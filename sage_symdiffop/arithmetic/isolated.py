@@ -14,17 +14,22 @@ EXAMPLES::
 """
 
 import contextvars
+import gc
 import os
 import pickle
 import select
+import signal
 import subprocess
 import sys
 import threading
 import weakref
+from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any
 
 # The answers get the real standard output; whatever is printed goes to the standard error.
 _PROGRAM = f"import os; out = os.dup(1); os.dup2(2, 1); from {__name__} import _serve; _serve(out)"
+_DIED = "the process died before it answered"
 _local = threading.local()
 
 
@@ -41,6 +46,56 @@ def call_here(function: bytes, argument: bytes) -> bytes:
     """
     # An empty context: a forked worker must not send work back to the executor it belongs to.
     return pickle.dumps(contextvars.Context().run(pickle.loads(function), pickle.loads(argument)))
+
+
+def call_forked(function: Callable[[], Any]) -> Any:
+    """
+    Return the picklable ``function()`` from a copy of this process, which an interrupt kills.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.arithmetic.isolated import call_forked
+        sage: items = [1, 2]
+        sage: call_forked(items.pop), items
+        (2, [1, 2])
+    """
+    reading, writing = os.pipe()
+    with open(reading, "rb") as answers, open(writing, "wb") as pipe:
+        # The copy keeps these blocked: an exception there would run the caller's code twice.
+        mask, pid = signal.pthread_sigmask(signal.SIG_BLOCK, ()), None
+        try:
+            signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGALRM))
+            if not (pid := os.fork()):
+                _answer(function, pipe)
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            pipe.close()
+            # A signal that reaches another thread does not end a wait, so wait in short steps.
+            while not select.select([answers], [], [], 0.1)[0]:
+                pass
+            answer = pickle.load(answers)
+        except (EOFError, pickle.UnpicklingError):
+            raise ChildProcessError(_DIED) from None
+        finally:
+            if pid:
+                # A program that ignores SIGCHLD has no children to wait for.
+                with suppress(ProcessLookupError, ChildProcessError):
+                    os.kill(pid, signal.SIGKILL)
+                    os.waitpid(pid, 0)
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
+
+
+def _answer(function: Callable[[], Any], pipe: IO[bytes]) -> None:
+    try:
+        # A collection here would finalize the caller's garbage a second time.
+        gc.disable()
+        _send(pipe, function())
+    except Exception as error:
+        _send(pipe, error)
+    finally:
+        os._exit(0)
 
 
 def _send(stream: IO[bytes], message: Any) -> None:
@@ -68,7 +123,9 @@ def _serve(descriptor: int) -> None:
 
 def _stop(process: Any, owner: int) -> None:
     if os.getpid() == owner:
-        process.kill()
+        # The group holds what the child has forked.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
 
 
@@ -96,7 +153,7 @@ class _Child:
                 raise TimeoutError(f"no answer within {seconds:g} s")
             return pickle.load(self.process.stdout)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            raise ChildProcessError("the process died before it answered") from None
+            raise ChildProcessError(_DIED) from None
 
 
 def call_isolated(function: bytes, argument: bytes, seconds: float | None = None) -> bytes:

@@ -11,6 +11,7 @@ Ring = Any
 Constant = Any
 Polynomial = Any
 RationalFunction = Any
+Ideal = Any
 Matrix = Any
 Vector = Any
 Array = Any

@@ -21,11 +21,11 @@ from typing import Any
 from sage.all import PolynomialRing, matrix, vector
 
 from ..arithmetic.fields import embed, extend, factor, generated_field
+from ..arithmetic.ideals import eliminated, groebner, minimal_primes, saturated
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.linear import right_kernel
 from ..arithmetic.multivariate import constants_of
-from ..arithmetic.types import Constant, Field, Matrix, Polynomial, Ring
-
-Ideal = Any
+from ..arithmetic.types import Constant, Field, Ideal, Matrix, Polynomial, Ring
 
 
 def parameter_ring(F: Field, size: int, name: str = "c") -> Ring:
@@ -110,7 +110,7 @@ def relations(w: Sequence[Any], n: int, d: int) -> Iterator[Any]:
 def _ideal(ring: Ring, polynomials: Sequence[Polynomial]) -> Ideal:
     """Return the ideal with its reduced Gröbner basis as generators."""
     polynomials = list(dict.fromkeys(f * ~f.lc() for f in map(ring, polynomials) if f))
-    basis = ring.ideal(polynomials).groebner_basis() if polynomials else []
+    basis = groebner(ring.ideal(polynomials)).gens() if polynomials else []
     return ring.ideal(sorted(f * ~f.lc() for f in basis))
 
 
@@ -133,7 +133,7 @@ def _solve(ideal: Ideal) -> tuple[Field, list[Constant]]:
     for i in range(ideal.ring().ngens()):
         ring = ideal.ring()
         others = [z for z in ring.gens() if z != ring.gen(i)]
-        (f,) = _generators(ideal.elimination_ideal(others) if others else ideal)
+        (f,) = _generators(eliminated(ideal, others))
         F, root = extend(factor(F["t"]({a[i]: c for a, c in f.dict().items()}))[0][0])
         point, ideal = [*embed(point, F), root], _over(ideal, F)
         ideal = _ideal(ideal.ring(), [*ideal.gens(), ideal.ring().gen(i) - root])
@@ -161,7 +161,7 @@ def _smooth_point_field(prime: Ideal) -> Field:
 def _primes(ideal: Ideal) -> list[Ideal]:
     if all(f.degree() <= 1 for f in ideal.gens()):
         return [] if _dimension(ideal) < 0 else [ideal]
-    found = [_ideal(ideal.ring(), P.gens()) for P in ideal.minimal_associated_primes()]
+    found = [_ideal(ideal.ring(), P.gens()) for P in minimal_primes(ideal)]
     return sorted(found, key=lambda P: str(P.gens()))
 
 
@@ -209,7 +209,7 @@ def _closure(K: Field, prime: Ideal, minors: list[Polynomial], n: int, I: tuple)
         cone = [*relations(w, n, d)]
         for f in _generators(prime):
             cone.append(sum(c * m(*entries) * scale ** (f.degree() - m.degree()) for c, m in f))
-        ideal = _ideal(ring, cone).saturation(ring.ideal(scale))[0]
+        ideal = saturated(_ideal(ring, cone), scale)
         equations = _generators(_ideal(ring, ideal.gens()))
     E = generated_field(K, [*span.list(), *constants_of(equations)])
     return Component(embed(span, E), embed(equations, E))
@@ -250,6 +250,7 @@ def components(K: Field, space: Matrix, n: int, d: int) -> list[Component]:
     return found
 
 
+@gentle_interrupts()
 def projective_point(ring: Ring, equations: Sequence[Polynomial]) -> tuple[Field, list[Constant]]:
     """
     Return a field and a zero there, with many zero coordinates, of homogeneous equations.

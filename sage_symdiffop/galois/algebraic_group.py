@@ -14,7 +14,9 @@ from sage.all import QQ, SR, ZZ, PolynomialRing, QQbar, SageObject, matrix
 from sage.structure.element import Matrix as SageMatrix
 
 from ..arithmetic import fields
-from ..arithmetic.types import Constant, Field, Matrix, Polynomial
+from ..arithmetic.ideals import saturated
+from ..arithmetic.interrupts import gentle_interrupts
+from ..arithmetic.types import Constant, Field, Matrix
 from ..arithmetic.user_fields import user_field
 
 
@@ -30,11 +32,6 @@ def _internal(g: Matrix) -> Matrix:
         field, entry = fields.adjoin(field, QQbar(z))
         entries.append(entry)
     return matrix(field, g.nrows(), g.ncols(), fields.embed(entries, field))
-
-
-def _saturated(ideal: Any, f: Polynomial) -> Any:
-    """The ideal without its components in f = 0."""
-    return ideal.saturation(ideal.ring().ideal(f))[0]
 
 
 class AlgebraicGroup(SageObject):
@@ -135,6 +132,7 @@ class AlgebraicGroup(SageObject):
         g = fields.embed(g, fields.compositum(self._field, g.base_ring()))
         return g.is_invertible() and not any(self._equations(g))
 
+    @gentle_interrupts()
     def defining_ideal(self) -> Any:
         """
         Return the ideal of all polynomials in the entries that vanish on the group.
@@ -162,6 +160,6 @@ class AlgebraicGroup(SageObject):
             ring = PolynomialRing(field, n * n, names)
             ideal = ring.ideal([ring(f) for f in dict.fromkeys(fields.embed(equations, field))])
             for unit in self._units(matrix(ring, n, n, ring.gens())) if equations else ():
-                ideal = _saturated(ideal, unit)
+                ideal = saturated(ideal, unit)
             self._ideal = ideal
         return self._ideal

@@ -13,6 +13,8 @@ from typing import Any
 from sage.all import ZZ, Infinity, identity_matrix, matrix
 
 from ..arithmetic.fields import constant_field, embed
+from ..arithmetic.ideals import groebner
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Matrix
 from ..liouvillian.invariants import form_at
@@ -105,6 +107,7 @@ class GaloisGroupBound(AlgebraicGroup):
         entries = [[row.get(key, 0) for key in keys] for row in rows]
         return ZZ(matrix(field, n * n, len(keys), entries).left_nullity())
 
+    @gentle_interrupts()
     def order(self) -> Any:
         """
         Return the order of the bound, or ``Infinity``; the order of the Galois group divides it.
@@ -117,4 +120,4 @@ class GaloisGroupBound(AlgebraicGroup):
         """
         if self.dimension():
             return Infinity
-        return ZZ(self.defining_ideal().vector_space_dimension() if self.degree() else 1)
+        return ZZ(groebner(self.defining_ideal()).vector_space_dimension() if self.degree() else 1)

@@ -31,6 +31,8 @@ import numpy as np
 from sage.all import AA, QQ, Factorization, PolynomialRing, QQbar, factorial, gcd, lcm
 
 from ..arithmetic.fields import adjoin, embed, is_number_field, splitting_field
+from ..arithmetic.ideals import groebner
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.lifting import first_image
 from ..arithmetic.modular import Reduction, echelon
 from ..arithmetic.types import Constant, Field, Polynomial, Ring
@@ -287,7 +289,7 @@ def _chart(forms: Sequence[Polynomial], finite: bool) -> Iterator[Polynomial]:
         if misses == 3 and equations:
             # The span of all the equations has a basis far smaller than the random ones.
             equations = echelon_basis(equations)
-        if finite and ring.ideal(equations).dimension() > 0:
+        if finite and groebner(ring.ideal(equations)).dimension() > 0:
             if attempt < 8:
                 continue
             raise NotImplementedError("Brill's equations do not single out finitely many forms")
@@ -332,6 +334,7 @@ def conjugates(form: Polynomial, field: Field) -> list[Polynomial]:
     return [ring({e: s(c) for e, c in form.dict().items()}) for s in maps]
 
 
+@gentle_interrupts()
 def products_of_linear_forms(forms: Sequence[Polynomial]) -> list[Polynomial]:
     """
     Return all combinations of the forms that are products of linear forms.

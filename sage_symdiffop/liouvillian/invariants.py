@@ -17,6 +17,7 @@ from typing import Any
 from sage.all import IntegerVectors, SageObject, latex, matrix, prod
 
 from ..arithmetic.fields import constant_field, embed
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.linear import left_kernel
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial, RationalFunction
@@ -205,6 +206,7 @@ def _spaces_by_value(op: Op, m: int, point: Constant) -> Iterator[list[Polynomia
         yield [ring(dict(zip(monomials, v))) for v in left_kernel(system)]
 
 
+@gentle_interrupts()
 def split_forms(op: Op, m: int, point: Constant) -> list[Polynomial]:
     """
     Return the products of ``m`` linear forms that have a hyperexponential value, over ``QQbar``.

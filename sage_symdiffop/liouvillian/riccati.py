@@ -15,6 +15,7 @@ import logging
 from sage.all import binomial
 
 from ..arithmetic.fields import embed
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.limits import limits
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, Polynomial
@@ -54,6 +55,7 @@ def _of_lines(op: Op, form: Polynomial, point: Constant) -> Polynomial:
     return polynomial
 
 
+@gentle_interrupts()
 def _of_degree(op: Op, m: int) -> Polynomial | None:
     """A Riccati polynomial of degree m, if there is none of lower degree."""
     if ("riccati", m) not in op.cache:

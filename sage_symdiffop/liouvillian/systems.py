@@ -10,12 +10,11 @@ from itertools import count
 from sage.all import PolynomialRing, gcd
 
 from ..arithmetic.fields import embed, extend, factor
-from ..arithmetic.interrupts import prompt_interrupts
+from ..arithmetic.ideals import eliminated, groebner
 from ..arithmetic.types import Field, Polynomial, Ring
 from .forms import relations
 
 
-@prompt_interrupts()
 def _eliminant(ring: Ring, equations: list[Polynomial]) -> Polynomial:
     """The generator of the ideal's polynomials in the last variable alone."""
     line, last = ring.base_ring()["t"], ring.gens()[-1]
@@ -26,7 +25,7 @@ def _eliminant(ring: Ring, equations: list[Polynomial]) -> Polynomial:
             while not (found := relations(powers)):
                 powers.append(ideal.reduce(powers[-1] * last))
             return line(list(found[0]))
-        equations = ideal.elimination_ideal(ring.gens()[:-1]).gens()
+        equations = eliminated(ideal, ring.gens()[:-1]).gens()
     return gcd([line({tuple(e)[-1]: c for e, c in f.dict().items()}) for f in equations])
 
 
@@ -60,8 +59,7 @@ def points(ring: Ring, equations: Sequence[Polynomial]) -> Iterator[tuple[Field,
     """
     n, system = ring.ngens(), [f for f in equations if f] or [ring.zero()]
     if n > 1:
-        with prompt_interrupts():
-            system = list(ring.ideal(system).groebner_basis())
+        system = list(groebner(ring.ideal(system)).gens())
     eliminant = _eliminant(ring, system)
     if eliminant:
         for irreducible, _ in sorted(factor(eliminant), key=lambda pair: pair[0].degree()):

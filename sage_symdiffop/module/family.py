@@ -11,6 +11,7 @@ from sage.all import Infinity, PolynomialRing, latex, matrix, vector
 from sage.structure.sage_object import SageObject
 
 from ..arithmetic.fields import compositum, embed
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.multivariate import Subspace, left_kernel
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Field, Matrix, Polynomial, Vector
@@ -134,6 +135,7 @@ class SubmoduleFamily(SageObject):
             self._family.member(projective_point(self._ring, self._family.equations)[1])
         )
 
+    @gentle_interrupts()
     def dimension(self) -> int:
         """
         Return the dimension of the family as a variety: 0 if it has one member.

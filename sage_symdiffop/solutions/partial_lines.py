@@ -17,6 +17,7 @@ from typing import Any
 from sage.all import PolynomialRing, binomial, matrix
 
 from ..arithmetic.fields import embed
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.linear import right_kernel
 from ..arithmetic.multivariate import Subspace, content, span
 from ..arithmetic.ore import Op, clear_denominators
@@ -319,6 +320,7 @@ def derivative_jets(R: Op, count: int, t: int) -> Matrix:
     return rows
 
 
+@gentle_interrupts()
 def on_a_line(task: Callable[..., Any], *systems: System) -> Any:
     """
     Return ``task(*lines)`` for the first path on which it does not raise ``NotRational``.
