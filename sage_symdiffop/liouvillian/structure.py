@@ -15,6 +15,7 @@ from functools import cached_property
 from sage.all import matrix, prod
 
 from ..arithmetic.fields import compositum, embed
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.ore import Op
 from ..arithmetic.types import Constant, RationalFunction
 from ..constructions import lclm
@@ -194,6 +195,7 @@ class Layer:
         return [[next(column) for _ in range(b.op.order)] for b in self.blocks]
 
 
+@gentle_interrupts()
 def liouvillian_layers(op: Op, max_degree: int | None = None) -> list[Layer]:
     """
     Return the layers from the right; the operator of each is the left quotient of the one before.
