@@ -14,7 +14,7 @@ from sage.all import QQ, SR
 
 from .cases import Case, operator
 from .checks import check_factorization, check_solution, check_symmetric_power, require
-from .isolation import Job
+from .isolation import Job, copy_shared_pages
 
 Problem = dict[str, Any]
 Corpus = dict[str, dict[str, Case]]
@@ -97,6 +97,7 @@ def timed_job(
     call = calls[problem["call"]]
 
     def prepare() -> list[Any]:
+        copy_shared_pages()
         small = warm_up(problem)
         call(small["m"], *map(build, small["operators"]))
         return [build(case) for case in problem["operators"]]

@@ -6,8 +6,10 @@ earlier case left in a cache.
 """
 
 import contextlib
+import ctypes
 import gc
 import os
+import re
 import resource
 import signal
 import sys
@@ -17,6 +19,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from math import inf
 from multiprocessing.connection import Connection, Pipe, wait
+from pathlib import Path
 from typing import Any
 
 # Preparing a case and checking its answer are not timed, but must end too.
@@ -53,6 +56,24 @@ class Outcome:
 def _peak_megabytes() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def copy_shared_pages() -> None:
+    """
+    Make a forked process pay now for the memory that it shares with its parent, on Linux.
+
+    Otherwise each page is copied at its first use, which doubles the time of a call that takes a
+    millisecond. No user pays that, and neither do the peers that are not forked.
+    """
+    if not (maps := Path("/proc/self/smaps")).exists():
+        return
+    madvise, populate_write = ctypes.CDLL(None).madvise, 23
+    pattern = r"^(\w+)-(\w+) rw-p .*\n(?:.*\n)*?Rss: +(\d+)"
+    for start, end, kilobytes in re.findall(pattern, maps.read_text(), re.MULTILINE):
+        size = int(end, 16) - int(start, 16)
+        # A region that is mostly unused, such as PARI's stack, would only add to the peak memory.
+        if 2 * 1024 * int(kilobytes) >= size:
+            madvise(ctypes.c_void_p(int(start, 16)), ctypes.c_size_t(size), populate_write)
 
 
 def _work(job: Job, pipe: Connection) -> None:
