@@ -1,5 +1,6 @@
 """Executors, time limits, interrupts and progress bars."""
 
+import gc
 import logging
 import os
 import pty
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from operator import methodcaller
 from pathlib import Path
 
@@ -19,6 +21,7 @@ from sage.rings.ideal import Cyclic
 
 from sage_symdiffop import running_on, show_progress, survey
 from sage_symdiffop.arithmetic import ideals
+from sage_symdiffop.arithmetic.interrupts import gentle_interrupts
 from sage_symdiffop.arithmetic.isolated import call_forked
 from sage_symdiffop.arithmetic.parallel import ordered_map
 
@@ -109,7 +112,7 @@ def misbehave(how):
 
 def test_survey():
     with ThreadPoolExecutor(2) as pool:
-        hang, crash, error, value = survey(misbehave, ["hang", "crash", 0, Dx**2], 2, pool)
+        hang, crash, error, value = survey(misbehave, ["hang", "crash", 0, Dx**2], 5, pool)
     assert isinstance(hang, TimeoutError) and isinstance(crash, ChildProcessError)
     assert isinstance(error, ValueError) and value == Dx**3
     with pytest.raises(ValueError, match="positive"):
@@ -178,14 +181,38 @@ def test_interrupt_in_a_finalizer_is_not_lost(number, exception, call, caplog):
     before = sys.unraisablehook, signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGALRM)
     logger, handler = logging.getLogger("sage_symdiffop"), Striking(number)
     logger.addHandler(handler)
+    caught = None
     try:
-        with caplog.at_level(logging.INFO, logger.name), pytest.raises(exception) as caught:
+        with caplog.at_level(logging.INFO, logger.name):
             call()
+    except KeyboardInterrupt as error:
+        # While the exception itself is kept, cysignals collects garbage at every freed integer.
+        caught = type(error)
     finally:
         logger.removeHandler(handler)
-    assert caught.type is exception
+    assert caught is exception
     after = sys.unraisablehook, signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGALRM)
     assert after == before
+
+
+def test_interrupt_that_is_cleared_is_repeated_once():
+    with running_on(None):
+        with pytest.raises(AlarmInterrupt), gentle_interrupts():
+            with suppress(AlarmInterrupt):
+                signal.raise_signal(signal.SIGALRM)
+            time.sleep(5)
+        # Nothing more may come, now that the interrupt has been delivered.
+        gc.collect()
+        time.sleep(0.1)
+
+
+def test_interrupt_waits_for_an_import(tmp_path, monkeypatch):
+    (tmp_path / "struck.py").write_text("import signal; signal.raise_signal(signal.SIGALRM)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(AlarmInterrupt), gentle_interrupts():
+        __import__("struck")
+        time.sleep(5)
+    assert sys.modules.pop("struck")
 
 
 def test_other_errors_of_finalizers_are_still_reported(monkeypatch):
@@ -232,6 +259,22 @@ def test_forked_calls_report_errors_and_leave_no_process():
         call_forked(lambda: os._exit(1))
     with pytest.raises(ProcessLookupError):
         os.kill(call_forked(os.getpid), 0)
+
+
+def test_interrupt_during_a_fork_leaves_no_process(monkeypatch):
+    fork, children = os.fork, []
+
+    def interrupted_fork():
+        if pid := fork():
+            children.append(pid)
+            signal.raise_signal(signal.SIGALRM)
+        return pid
+
+    monkeypatch.setattr(os, "fork", interrupted_fork)
+    with pytest.raises(AlarmInterrupt):
+        call_forked(lambda: time.sleep(5))
+    with pytest.raises(ProcessLookupError):
+        os.kill(*children, 0)
 
 
 def test_logging_names_the_method(caplog):

@@ -27,6 +27,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
+from .interrupts import deferred_interrupts
+
 # The answers get the real standard output; whatever is printed goes to the standard error.
 _PROGRAM = f"import os; out = os.dup(1); os.dup2(2, 1); from {__name__} import _serve; _serve(out)"
 _DIED = "the process died before it answered"
@@ -59,15 +61,13 @@ def call_forked(function: Callable[[], Any]) -> Any:
         sage: call_forked(items.pop), items
         (2, [1, 2])
     """
-    reading, writing = os.pipe()
+    (reading, writing), owner, pid = os.pipe(), os.getpid(), 0
     with open(reading, "rb") as answers, open(writing, "wb") as pipe:
-        # The copy keeps these blocked: an exception there would run the caller's code twice.
-        mask, pid = signal.pthread_sigmask(signal.SIG_BLOCK, ()), None
         try:
-            signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGALRM))
-            if not (pid := os.fork()):
-                _answer(function, pipe)
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            # An interrupt during the fork would leave a copy that nobody kills.
+            with deferred_interrupts():
+                if not (pid := os.fork()):
+                    _answer(function, pipe)
             pipe.close()
             # A signal that reaches another thread does not end a wait, so wait in short steps.
             while not select.select([answers], [], [], 0.1)[0]:
@@ -76,12 +76,13 @@ def call_forked(function: Callable[[], Any]) -> Any:
         except (EOFError, pickle.UnpicklingError):
             raise ChildProcessError(_DIED) from None
         finally:
+            if os.getpid() != owner:
+                os._exit(1)
             if pid:
                 # A program that ignores SIGCHLD has no children to wait for.
                 with suppress(ProcessLookupError, ChildProcessError):
                     os.kill(pid, signal.SIGKILL)
                     os.waitpid(pid, 0)
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
     if isinstance(answer, Exception):
         raise answer
     return answer

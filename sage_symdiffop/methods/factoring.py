@@ -10,6 +10,7 @@ from typing import Any
 from sage.all import ComplexField, Factorization, latex
 
 from ..arithmetic import fields
+from ..arithmetic.interrupts import gentle_interrupts
 from ..arithmetic.parallel import running_on
 from ..arithmetic.user_fields import user_field
 from ..factoring import equivalence, factor, semisimple
@@ -97,9 +98,9 @@ class FactoringMethods(MethodsBase):
             ([2, 2], Dx^2 + 1/x*Dx + 1, True)
         """
         this = self.parent().over_fractions()(self)
-        with running_on(executor):
+        with running_on(executor), gentle_interrupts():
             found = factor.explained_factors(self._op("factor"), self._absolute(absolute))
-        factors = [this._wrap(f) for f, _ in found]
+            factors = [this._wrap(f) for f, _ in found]
         unit = this.parent()(this.leading_coefficient())
         unit = factors[0].parent()(unit) if factors else unit
         return OperatorFactorization(factors, unit, [reason for _, reason in found])
