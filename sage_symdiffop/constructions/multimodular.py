@@ -19,8 +19,7 @@ primes contradict the plan, and a new one is made.
 """
 
 import logging
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,12 +28,10 @@ from sage.all import QQ, ZZ, pari
 from ..aliases import Array, Polynomial, Ring
 from ..modular.approximants import pade_denominator
 from ..modular.pointwise import Grid
-from ..modular.reconstruction import guess_rationals
+from ..modular.relations import Image, lift_relation
 from ..modular.residues import geometric, invert_rows, power, product, reduce
 from ..modular.split_primes import Packed, Prime, SplitPrimes, coordinates
 from ..runtime.blas import one_thread
-from ..runtime.parallel import ordered_map, workers
-from ..runtime.progress import Progress
 from .domain import Coefficients
 from .vectors import Vectors
 
@@ -42,8 +39,6 @@ logger = logging.getLogger(__name__)
 
 # Entries evaluated in one task: enough to hide the cost of a call, few enough to share out.
 _TASK = 2**21
-# Bits by which the largest coefficient may exceed those of a sample.
-_SLACK = 8
 
 
 @dataclass(frozen=True)
@@ -144,14 +139,14 @@ def relation_on_lines(
 @one_thread()
 def _image(
     task: tuple[Plan, int, list[Prime], list[Array], Array | None],
-) -> tuple[list[Prime], Array, int]:
+) -> Image:
     """The primes at which the plan holds, the coordinates of the relation, the number of others."""
     plan, size, primes, columns, factors = task
     grid = Grid([p for p, roots in primes for _ in roots], size)
     c, good = relation_on_lines(plan, grid, columns, factors)
     image = coordinates(c[:, np.arange(c.shape[2]) < np.array(plan.lengths)[:, None]], primes)
     good = good.reshape(len(primes), -1).all(axis=1)
-    kept = [prime for prime, ok in zip(primes, good) if ok]
+    kept = [p for (p, _), ok in zip(primes, good) if ok]
     return kept, image[good].astype(np.float32), len(primes) - len(kept)
 
 
@@ -206,91 +201,27 @@ def make_plan(
     return replace(plan, size=max(needed, lengths[-1] + max(lengths[first:]) + 2), first=first)
 
 
-def _bound_bits(c_bits: Iterable[int], columns: Sequence[Packed], supply: SplitPrimes) -> int:
-    """Bits that bound the coordinates of ``sum(c[j] * w[j])``, for ``c[j]`` of these sizes."""
-    total = sum(w.length << (bits + w.bits) for bits, w in zip(c_bits, columns))
-    return (total * supply.degree).bit_length() + supply.growth
-
-
-def _reconstruct(
-    plan: Plan, images: Array, primes: list[int], columns: Sequence[Packed], supply: SplitPrimes
-) -> tuple[list[list[int]] | None, int]:
-    """The proved coordinates of the ``c_j``; or else the number of bits lacking, 0 if unknown."""
-    ends, k = np.cumsum(plan.lengths).tolist(), supply.degree
-    spans = list(zip([0, *ends], ends))
-
-    def attempt(groups: list[range], denominator: int) -> tuple[list[list[int]] | None, int, int]:
-        # From the leading coefficient down: the denominator appears little by little.
-        whole = sum(map(len, groups)) == ends[-1]
-        chosen = images[:, ::-1] if whole else images[:, [i for g in groups for i in g][::-1]]
-        lifted = guess_rationals(chosen.reshape(len(primes), -1), primes, denominator, lattice=True)
-        if lifted is None:
-            return None, 0, 0
-        integers, relation, stop = lifted[0], [], len(lifted[0])
-        for group in groups:
-            relation.append(integers[stop - k * len(group) : stop][::-1])
-            stop -= k * len(group)
-        bits = [max(map(int.bit_length, c), default=0) for c in relation]
-        lacking = _bound_bits(bits, columns, supply) + 1 - math.prod(primes).bit_length()
-        return (None if lacking > 0 else relation), lacking, lifted[1]
-
-    parts = [3] * (len(spans) - 1) + [24]
-    sample = [
-        range(b - 1, a - 1, -max((b - a - 1) // n, 1))[::-1] for (a, b), n in zip(spans, parts)
-    ]
-    relation, lacking, denominator = attempt(sample, 1)
-    if not denominator:
-        # The small c_r comes first, and all the terms of the relation have about the same size.
-        lacking = attempt([range(0)] * (len(spans) - 1) + sample[-1:], 1)[1]
-        return None, max(lacking + 30, 0) if lacking else 0
-    if lacking <= -_SLACK:
-        relation, lacking, _ = attempt([range(a, b) for a, b in spans], denominator)
-        return relation, max(lacking, 0)
-    return None, lacking + _SLACK
-
-
 def _lift(
     plan: Plan, columns: Sequence[Packed], factors: Packed | None, supply: SplitPrimes
 ) -> list[list[int]] | None:
     """The coordinates of the ``c_j``, or ``None`` if the primes contradict the plan."""
+
+    def task(count: int) -> tuple[int, tuple[Plan, int, list[Prime], list[Array], Array | None]]:
+        size, primes = supply.take(count, plan.size)
+        # Residues fit a float32 exactly, which halves what is sent to a worker.
+        images = [w.residues(primes).astype(np.float32) for w in columns]
+        return len(primes), (plan, size, primes, images, factors and factors.residues(primes))
+
+    def bits(relation: list[list[int]]) -> int:
+        sizes = (max(map(int.bit_length, c), default=0) for c in relation)
+        total = sum(w.length << (size + w.bits) for size, w in zip(sizes, columns))
+        return (total * supply.degree).bit_length() + supply.growth
+
     cost = plan.size * len(plan.rows) * len(columns) * supply.degree
-    batch = min(max(_TASK // cost, 1), 256)
-
-    def tasks(count: int) -> Iterator[tuple[Plan, int, list[Prime], list[Array], Array | None]]:
-        share = -(-count // max(workers(), (count - batch // 4) // batch + 1))
-        while count > 0:
-            size, primes = supply.take(min(count, share), plan.size)
-            count -= len(primes)
-            # Residues fit a float32 exactly, which halves what is sent to a worker.
-            images = [w.residues(primes).astype(np.float32) for w in columns]
-            yield plan, size, primes, images, factors.residues(primes) if factors else None
-
-    primes: list[int] = []
-    images, failures = [], 0
-    # The bits of c_r and w_r are about as their degrees. Where primes are dear, guess too few: they
-    # mostly give c_r, which tells how many are needed.
+    # The bits of c_r and w_r are about as their degrees.
     last = max(columns, key=lambda w: w.bits)
-    count = int(last.bits * (1.4 + min(plan.lengths[-1] / last.length, len(columns) / 4))) // 23 + 2
-    if count > batch:
-        count = count * 2 // 3
-    with Progress("linear dependence", "primes") as progress:
-        while True:
-            for kept, image, failed in ordered_map(_image, tasks(count)):
-                primes += [p for p, _ in kept]
-                images.append(image)
-                failures += failed
-                progress.update(len(kept))
-                if failures > 3 * len(primes) + 3:
-                    return None
-            lacking = 0
-            if primes:
-                images = [np.concatenate(images)]
-                relation, lacking = _reconstruct(plan, images[0], primes, columns, supply)
-                if relation is not None:
-                    logger.debug("relation proved with %d primes", len(primes))
-                    return relation
-            cheap = min(batch // 2, len(primes) // 2)
-            count = lacking // 22 + 1 if lacking else max(len(primes) // 6, cheap, 2 * workers())
+    guess = last.bits * (1.4 + min(plan.lengths[-1] / last.length, len(columns) / 4))
+    return lift_relation(_image, task, _TASK // cost, plan.lengths, bits, guess)
 
 
 def integer_polynomial(ring: Ring, integers: list[int]) -> Polynomial:

@@ -26,6 +26,7 @@ from ..aliases import Integer
 from ..modular.split_primes import OutOfPrimes
 from ..runtime.limits import limits
 from . import iterations, kernels
+from .by_series import power_by_series
 from .connection import Connection, has_apparent_pole
 from .dependence import minimal_operator
 from .domain import Coefficients, Domain
@@ -37,6 +38,7 @@ logger = logging.getLogger(__name__)
 # Measured cut-offs: for m^2 times the degree at order 2, and for the number of monomials above it.
 _LIMBS_FROM_WORK = 3200
 _LIMBS_FROM_SIZE = 13
+_SERIES_FROM_SIZE = 21
 # Above this exponent the numbers are so long that FLINT is faster, in a third of the memory.
 _LIMBS_UP_TO_POWER = 85
 
@@ -51,19 +53,27 @@ def _sheared_kernel(method: str | None, domain: Domain, L: Coefficients, m: int)
     return minimal_operator(connection, connection.first_vector(), algorithm=method)
 
 
-def _on_limbs(domain: Domain, L: Coefficients, m: int, alternating: bool) -> Coefficients | None:
-    """The power by :mod:`.integral`, where that applies and is the fastest way."""
+def _in_integers(domain: Domain, L: Coefficients, m: int, alternating: bool) -> Coefficients | None:
+    """The power by :mod:`.by_series` or :mod:`.integral`, where one is the fastest way."""
     n = len(L) - 1
-    if domain.has_primes and domain.is_plain and domain.ring.base_ring() is QQ:
-        with suppress(OverflowError, OutOfPrimes), domain.interruptible():
-            work = m * m * max(1, *(a.degree() for a in L))
-            if n == 2 and work >= _LIMBS_FROM_WORK and m <= _LIMBS_UP_TO_POWER:
-                logger.info("power %d at order 2, by sheared_iteration on limbs", m)
-                return integral_iteration(domain, L, m)
-            size = math.comb(n if alternating else n + m - 1, m)
-            if n > 2 and size >= _LIMBS_FROM_SIZE and not has_apparent_pole(domain, L):
-                logger.info("power %d at order %d, on limbs and modulo primes", m, n)
-                return integral_power(domain, L, m, alternating)
+    if not (domain.has_primes and domain.is_plain and domain.ring.base_ring() is QQ):
+        return None
+    with suppress(OverflowError, OutOfPrimes), domain.interruptible():
+        work = m * m * max(1, *(a.degree() for a in L))
+        if n == 2 and work >= _LIMBS_FROM_WORK and m <= _LIMBS_UP_TO_POWER:
+            logger.info("power %d at order 2, by sheared_iteration on limbs", m)
+            return integral_iteration(domain, L, m)
+        size = math.comb(n if alternating else n + m - 1, m)
+        if n <= 2 or size < _LIMBS_FROM_SIZE:
+            return None
+        if size >= _SERIES_FROM_SIZE or has_apparent_pole(domain, L):
+            logger.info("power %d at order %d, by series modulo primes", m, n)
+            if found := power_by_series(domain, L, m, alternating, choose=True):
+                return found
+            if has_apparent_pole(domain, L):
+                return None
+        logger.info("power %d at order %d, on limbs and modulo primes", m, n)
+        return integral_power(domain, L, m, alternating)
     return None
 
 
@@ -73,7 +83,7 @@ def _named(algorithm: str, domain: Domain, L: Coefficients, m: int) -> Coefficie
 
 
 def _fastest(domain: Domain, L: Coefficients, m: int) -> Coefficients:
-    if found := _on_limbs(domain, L, m, False):
+    if found := _in_integers(domain, L, m, False):
         return found
     if len(L) > 3:
         logger.info("symmetric power %d at order %d, by the sheared kernel", m, len(L) - 1)
@@ -184,7 +194,7 @@ def exterior_power_coefficients(domain: Domain, L: Coefficients, d: Integer) -> 
         return [domain.ring.one()]
     limits.check("power_order", math.comb(n, d), "the possible order of this exterior power")
     L = domain.primitive(L)
-    if found := _on_limbs(domain, L, d, True):
+    if found := _in_integers(domain, L, d, True):
         return found
     base = _connection(domain, L)
     connection = base.exterior_power(d)

@@ -20,7 +20,9 @@ from .residues import chinese_remainder
 # Up to this many residues, Python's integers are quicker than arrays.
 _FEW_RESIDUES = 200
 # Larger lattices cost more than the primes that they save.
-_LATTICE_BITS, _LATTICE_ENTRIES = 10000, 4
+_LATTICE_BITS, _LATTICE_ENTRIES = 50000, 4
+# A denominator longer than this is left to PARI.
+_EUCLID_BITS = 64
 
 
 def _integers(residues: Array, primes: Sequence[int]) -> list[int]:
@@ -31,10 +33,21 @@ def _integers(residues: Array, primes: Sequence[int]) -> list[int]:
     return [sum(map(int.__mul__, weights, column)) for column in residues.T.astype(int).tolist()]
 
 
+def _large_denominator(residue: int, modulus: int, room: int) -> int | None:
+    """A ``b`` as below, from the largest quotient of PARI's continued fraction."""
+    quotients = (pari(abs(residue)) / modulus).contfrac()
+    best = int(pari("q -> my(i); vecmax(q, &i); i")(quotients))
+    b = int(quotients[: best - 1].contfracpnqn()[1, 0])
+    a = min(b * residue % modulus, -b * residue % modulus)
+    return b if 0 < a * b < 1 << room else None
+
+
 def _new_denominator(residue: int, modulus: int, room: int) -> int | None:
     """The first ``b`` for which ``b`` and ``b * residue`` together have at most ``room`` bits."""
     a, previous_a, b, previous_b = abs(residue), modulus, 1, 0
     while a.bit_length() + b.bit_length() > room + 1 or (a * b).bit_length() > room:
+        if b.bit_length() > _EUCLID_BITS:
+            return _large_denominator(residue, modulus, room)
         if b.bit_length() > room:
             return None
         q, rest = divmod(previous_a, a)
@@ -85,8 +98,11 @@ def guess_rationals(
     integers = _integers(residues, primes)
     if max(map(int.bit_length, integers), default=0) <= room:
         return integers, denominator
-    numerators: list[int] = []
+    # The part of the factor by which a large entry has been multiplied.
+    known: dict[int, int] = {}
     for i, residue in enumerate(integers):
+        if residue.bit_length() <= room:
+            continue
         c = (residue * factor + half) % modulus - half
         if c.bit_length() > room:
             new = _new_denominator(c, modulus, room)
@@ -98,9 +114,12 @@ def guess_rationals(
                 lattice = False
             if new is None or math.gcd(new, modulus) > 1:
                 return None
-            numerators, factor = [a * new for a in numerators], factor * new
+            factor *= new
             c = (c * new + half) % modulus - half
-        numerators.append(c)
+        integers[i], known[i] = c, factor
+    numerators = [c * factor for c in integers]
+    for i, part in known.items():
+        numerators[i] = integers[i] * (factor // part)
     return numerators, denominator * factor
 
 

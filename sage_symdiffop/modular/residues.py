@@ -39,7 +39,7 @@ def reduce(a: Array, p: Array) -> Array:
         sage: reduce(numpy.array([6, 10], float), float(7)).tolist()
         [-1.0, 3.0]
     """
-    q = a * (1.0 / p)
+    q = a / p
     np.rint(q, out=q)
     q *= p
     a -= q
