@@ -1,12 +1,12 @@
-"""The quick proof of "no Liouvillian solution" at order 2, against the general procedure."""
+"""Kovacic's shortcuts at order 2, against the general procedure and substitution."""
 
 import pytest
 from helpers import Dx, R, hypergeometric, random_operator, random_polynomial, seeded, x
-from sage.all import QQ
+from sage.all import QQ, SR, QQbar
 
 from sage_symdiffop.factoring.first_order import exponential_classes
-from sage_symdiffop.liouvillian.kovacic import fails_kovacic_conditions
-from sage_symdiffop.liouvillian.riccati import irreducible_riccati
+from sage_symdiffop.liouvillian.classify import classify
+from sage_symdiffop.liouvillian.kovacic import conjugate_pair, fails_kovacic_conditions, line_pair
 
 DENOMINATORS = [x, x - 1, x**2 + 1, x**2 - 2, x**2, (x + 1) ** 2, x**3]
 SCHWARZ = [
@@ -54,10 +54,75 @@ def test_what_is_refused_has_no_solution():
     operators += [R([function(rng), 0, 1]) for _ in range(40)]
     ops = [L._op("test") for L in operators if refused(L)]
     assert len(ops) > 40
-    assert all(not exponential_classes(op) and irreducible_riccati(op) is None for op in ops)
+    assert all(not exponential_classes(op) and classify(op).form is None for op in ops)
 
 
 def test_classical_criteria():
     halves = [QQ(k) / 2 for k in range(8)]
     assert [refused(R([x**2 - nu**2, x, x**2])) for nu in halves] == [True, False] * 4
     assert [refused(Dx**2 - x**2 + k) for k in range(-4, 4)] == [True, False] * 4
+
+
+def exchanged(rng):
+    """Two lines could be exchanged at 0 and at infinity, so that only a search can tell."""
+    poles = [x, x - rng.randint(1, 3), x**2 + rng.randint(1, 3)][: rng.randint(2, 3)]
+    gaps = [QQ(rng.choice([1, 3, 5])) / 2, *(QQ(rng.randint(1, 8)) / 3 for _ in poles[1:])]
+    r = sum((gap**2 - 1) / 4 * (p.derivative() / p) ** 2 for gap, p in zip(gaps, poles))
+    return Dx**2 - r - QQ(rng.randint(-4, 4)) / 4 / x - rng.randint(0, 1) * x
+
+
+def test_a_failed_search_for_two_lines_is_a_proof():
+    rng = seeded(1)
+    ops = [exchanged(rng)._op("test") for _ in range(40)]
+    ops = [op for op in ops if fails_kovacic_conditions(op)]
+    assert len(ops) > 25
+    assert all(not exponential_classes(op) and classify(op).form is None for op in ops)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pairs_of_lines_solve_the_riccati_equation(seed):
+    rng, count = seeded(seed), 0
+    for L in (solvable(rng).monic() for _ in range(60)):
+        if pair := line_pair(L._op("test")):
+            (b, a, _), u, g, count = L.list(), pair.mean, pair.c / pair.square, count + 1
+            assert u.derivative() + u * u + g + a * u + b == 0
+            assert g.derivative() / (2 * g) + 2 * u + a == 0
+    assert count > 15
+
+
+@pytest.mark.parametrize(
+    "L",
+    [
+        Dx**2 + Dx + 4,
+        x**2 * Dx**2 + 5 * x * Dx + 2,
+        (x**2 + 1) ** 2 * Dx**2 + 5,
+        (x**2 - 2) ** 2 * Dx**2 + 7,
+        x**2 * Dx**2 + x**2 - 6,
+        x**6 * Dx**2 + (3 * x**5 + 3 * x**3) * Dx + 4,
+        (x**2 * Dx**2 + x * Dx + 3).pullback((x**2 + 1) / (x - 3)).twist(x + 5 / (3 * x - 9)),
+        (Dx**2 - 2).pullback(x**2 + 1 / x).gauge_transform(Dx + x),
+    ],
+)
+def test_conjugate_solutions(L):
+    """The formula, the exact data and the series are one function; the classes are the general."""
+    assert conjugate_pair(L._op("test"))
+    solutions, X, z = L.liouvillian_solutions(), SR("x"), QQ(37) / 10
+    rates = [QQbar(y.logarithmic_derivative()(z)) for y in solutions]
+    expected = [QQbar(y.logarithmic_derivative()(z)) for y in L.exponential_solutions()]
+    assert rates in (expected, expected[::-1])
+    for y, rate in zip(solutions, rates):
+        assert y.verify() and abs((SR(y).diff(X) / SR(y)).subs(x=z).n() - rate.n()) < 1e-9
+        series = y.series(2, z)
+        assert QQbar(series[1] / series[0]) == rate
+
+
+def test_formulas_with_surds():
+    assert str((x**2 * Dx**2 + 5 * x * Dx + 2).liouvillian_solutions()[0]) == "x^(sqrt(2) - 2)"
+    y = ((x**2 + 1) ** 2 * Dx**2 + 5).liouvillian_solutions()[0]
+    assert str(y) == "sqrt(x^2 + 1)*e^(I*sqrt(6)*arctan(x))"
+    # The curve has genus 1, but the integral is algebraic.
+    L = (4 * x * Dx**2 + 2 * Dx - 1).pullback(x**3 + 1)
+    assert {str(y) for y in L.liouvillian_solutions()} == {
+        "e^(sqrt(x^3 + 1))",
+        "e^(-sqrt(x^3 + 1))",
+    }

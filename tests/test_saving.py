@@ -2,7 +2,8 @@
 ``save`` and ``load``, today and from files that earlier releases wrote.
 
 Never rewrite a file in ``saved/``: if one stops opening, mend the code. To add one, run
-``python tests/test_saving.py tests/saved/NAME.sobj`` with the package importable.
+``python tests/test_saving.py tests/saved/NAME.sobj`` with the package importable; names of objects
+after that select some.
 """
 
 import sys
@@ -27,6 +28,7 @@ z = QQ["z"].gen()
 CUBIC = NumberField(z**3 - z - 1, "c")
 REDUCIBLE = (Dx**2 - x) * (Dx**2 - 2)
 DIHEDRAL = 9 * (x**2 - 1) * Dx**2 + 9 * x * Dx - 1
+CONJUGATE = (x**2 + 1) ** 2 * Dx**2 + 5
 ICOSAHEDRAL = examples.hypergeometric([QQ(-1) / 60, QQ(11) / 60], [QQ(2) / 3])
 QUINTIC_ROOTS = examples.hypergeometric(
     [QQ(k) / 5 for k in range(1, 5)], [QQ(k) / 4 for k in range(1, 4)]
@@ -108,6 +110,10 @@ OBJECTS = {
     "liouvillian solutions": (
         (Dx**2 + 2 * x * Dx).liouvillian_solutions,
         lambda ys: len(ys) == 2 and all(y.verify() and solves(Dx**2 + 2 * x * Dx, y) for y in ys),
+    ),
+    "conjugate solutions": (
+        CONJUGATE.liouvillian_solutions,
+        lambda ys: len(ys) == 2 and all(y.verify() and solves(CONJUGATE, y) for y in ys),
     ),
     "algebraic solution": (
         lambda: DIHEDRAL.algebraic_solutions()[0],
@@ -241,4 +247,4 @@ def test_stored_files_still_open(path):
 
 
 if __name__ == "__main__":
-    save({name: dumps(make()) for name, (make, _) in OBJECTS.items()}, sys.argv[1])
+    save({name: dumps(OBJECTS[name][0]()) for name in sys.argv[2:] or OBJECTS}, sys.argv[1])

@@ -10,7 +10,18 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from sage.all import QQ, SR, ComplexBallField, ComplexField, I, QQbar, exp, pi, sqrt
+from sage.all import (
+    QQ,
+    SR,
+    ComplexBallField,
+    ComplexField,
+    ComplexIntervalField,
+    I,
+    QQbar,
+    exp,
+    pi,
+    sqrt,
+)
 
 from ..aliases import Ball, Constant, Field, Number, Polynomial, Ring, RingElement
 from ..modular.reduction import has_parameters
@@ -162,6 +173,12 @@ def constant(c: Constant) -> Expression:
 @lru_cache(maxsize=1024)
 def _written(field: Field, c: Constant) -> Expression:
     """The field is in the key because conjugate fields have equal elements with other values."""
+    if field.degree() == 2 and (image := field.gen_embedding()) is not None:
+        # The two roots differ in a sign, which a few digits give; QQbar takes milliseconds.
+        b, a, _ = field.polynomial().monic()
+        gap = ComplexIntervalField(64)(image) + a / 2
+        if not (part := gap.real() if a * a > 4 * b else gap.imag()).contains_zero():
+            return c[0] + c[1] * ((1 if part > 0 else -1) * _square_root(a * a / 4 - b) - a / 2)
     f, value = c.minpoly(), QQbar(c)
     integral = (f * f.denominator()).list()
     candidates = _radicals(f) or [root_of(k, *integral) for k in range(f.degree())]

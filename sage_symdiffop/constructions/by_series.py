@@ -20,8 +20,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
-from cypari2 import PariError
-from sage.all import QQ, ZZ, pari
+from sage.all import QQ, ZZ, PariError, pari
 
 from ..aliases import Array, Constant, PariObject, Polynomial
 from ..modular.annihilators import echelon_series, monic_annihilator

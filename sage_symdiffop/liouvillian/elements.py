@@ -11,9 +11,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from sage.all import SR, sqrt
+from sage.all import QQ, SR, sqrt
 
-from ..algebra.fields import compositum, constant_field, embed
+from ..algebra.fields import compositum, constant_field, embed, extend
+from ..algebra.numbers import constant_root
 from ..algebra.ore import Op
 from ..aliases import Constant, Field, RationalFunction
 from ..factoring.first_order import ExponentialClass
@@ -27,7 +28,16 @@ from ..invariants.expansions import (
 from ..solutions.hyperexponential import remove_rational_factor
 from ..solutions.rational import rational_solutions
 from .blocks import RiccatiBlock
-from .integration import exponential, integrate_with_logarithm, logarithms, parametrize, split_power
+from .integration import (
+    exponential,
+    has_surd_exponentials,
+    integrate_with_logarithm,
+    logarithms,
+    parametrize,
+    split_power,
+    surd_exponential,
+)
+from .kovacic import LinePair
 from .structure import Layer
 from .symbolic import Expression, expression, integral, logarithmic_derivative, tidy_scale
 
@@ -103,6 +113,62 @@ class Logarithmic:
         return any(self.coefficients) and not any(total)
 
 
+class ConjugateLine(Logarithmic):
+    r"""
+    `r \exp(\int v + \sqrt{c} \int h)` for rational data, or with ``sign=-1`` its conjugate.
+
+    Its formula needs no number field, so that is made only when something else is asked for.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.elements import ConjugateLine
+        sage: x = QQ['x'].fraction_field().gen()
+        sage: ConjugateLine(0*x, x, 1/x, QQ(2), -1r).u
+        (-sqrt2)/x
+    """
+
+    def __init__(
+        self, v: RationalFunction, r: RationalFunction, h: RationalFunction, c: Constant, sign: int
+    ) -> None:
+        self._data = v, r, h, c, sign
+
+    def __reduce__(self) -> tuple:
+        return ConjugateLine, self._data
+
+    @cached_property
+    def _plain(self) -> Logarithmic:
+        *functions, c, sign = self._data
+        field, root = extend(QQ["t"]([-c, 0, 1]))
+        v, r, h = embed(functions, field)
+        return Logarithmic(v + sign * root * h, [r], 0 * v)
+
+    u = property(lambda self: self._plain.u)
+    coefficients = property(lambda self: self._plain.coefficients)  # type: ignore[assignment]
+    slope = property(lambda self: self._plain.slope)
+
+    def _formula(self, base: Constant) -> Expression:
+        v, r, h, c, sign = self._data
+        return surd_exponential(v, r, h, sign * constant_root(c, 2))
+
+
+def conjugate_lines(pair: LinePair) -> list[ConjugateLine]:
+    """
+    Return the elements of a :func:`~.kovacic.conjugate_pair`; none if their formulas need a field.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.algebra.ore import Op
+        sage: from sage_symdiffop.liouvillian.elements import conjugate_lines
+        sage: from sage_symdiffop.liouvillian.kovacic import conjugate_pair
+        sage: [y.u for y in conjugate_lines(conjugate_pair(Op(QQ['x'], [1, 0, 1])))]
+        [I, -I]
+    """
+    if pair.root is None or not has_surd_exponentials(h := ~pair.root, pair.c):
+        return []
+    v, r = remove_rational_factor(pair.mean)
+    return [ConjugateLine(v, tidy_scale(r) * r, h, pair.c, sign) for sign in (1, -1)]
+
+
 def hyperexponential(found: ExponentialClass, r: RationalFunction) -> Logarithmic:
     """
     Return the element for one solution of a class.
@@ -171,11 +237,19 @@ class _Term:
     r: RationalFunction
     g: RationalFunction
 
+    @cached_property
+    def _known(self) -> list[tuple[Logarithmic, Logarithmic | None]]:
+        return []
+
     def _primitive(self, w: Logarithmic) -> Logarithmic | None:
         """The term without its factor r, if it has the form of w."""
+        for side, primitive in self._known:
+            if side.u is w.u and side.slope is w.slope and side.coefficients is w.coefficients:
+                return primitive
         u, g = embed([self.found.u, self.g], constant_field(w.u))
         result = integrate_with_logarithm(w.u - u, [g * c for c in w.coefficients], w.slope)
-        return result and Logarithmic(w.u, *result)
+        self._known.append((w, result and Logarithmic(w.u, *result)))
+        return self._known[-1][1]
 
     def _elementary(self, w: Element, alone: bool) -> tuple[RationalFunction, Expression] | None:
         """
@@ -284,9 +358,11 @@ class _Quadrature:
 
     def _formula(self, base: Constant) -> Expression:
         x, w = SR.var(self.layer.op.ring.variable_name()), self._inner
-        side, terms = w._formula(base), zip(self._terms, self._evaluated)
+        terms = zip(self._terms, self._evaluated)
         total = sum(known[1] if known else term._unevaluated(w, base) for term, known in terms)
-        return total + sum(z * integral(g * side, x, base) for z, g in self._block_terms(base))
+        blocks = self._block_terms(base)
+        side = w._formula(base) if blocks else None
+        return total + sum(z * integral(g * side, x, base) for z, g in blocks)
 
     def _series(self, base: Constant, point: Constant, prec: int) -> Series:
         right = self.layer.right_factor()

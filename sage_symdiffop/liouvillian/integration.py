@@ -89,6 +89,54 @@ def exponential(u: RationalFunction, r: RationalFunction = 1) -> Expression:
     return powers * exp(expression(parts.exponential, x, True)) if parts.exponential else powers
 
 
+def has_surd_exponentials(h: RationalFunction, c: Constant) -> bool:
+    r"""
+    Return whether :func:`surd_exponential` writes `\exp(\sqrt{c} \int h)` well, over the rationals.
+
+    It does unless roots of a polynomial are needed, or have rational exponents.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.integration import has_surd_exponentials
+        sage: x = polygen(QQ)
+        sage: [has_surd_exponentials(1/(x^2 + 1), QQ(c)) for c in (2, -1)]
+        [True, False]
+    """
+    for p, residue in decompose(h).residues:
+        if residue.degree():
+            square = c * residue * residue % p
+            is_rational = square.degree() == 0 and square[0].is_square()
+            if p.degree() > 2 or p.discriminant() > 0 or is_rational:
+                return False
+    return True
+
+
+def surd_exponential(
+    v: RationalFunction, r: RationalFunction, h: RationalFunction, root: Expression
+) -> Expression:
+    r"""
+    Return :func:`exponential` for `u = v + c h`, where the constant `c` is the expression ``root``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.liouvillian.integration import surd_exponential
+        sage: x = polygen(QQ)
+        sage: surd_exponential(1/(2*x), 1/x, 1/(x^2 + 1) + 1/x, sqrt(2))
+        x^(sqrt(2) - 1/2)*e^(sqrt(2)*arctan(x))
+    """
+    x, parts = SR.var(h.parent().variable_name()), decompose(h)
+    terms, angles = _parts(parts, x)
+    total = exp(root * (expression(parts.exponential, x, True) + angles))
+    residues = dict(decompose(v).residues) if terms else {}
+    for e, p in terms:
+        # Each base is written once, with the whole of its exponent.
+        order = r.numerator().valuation(p) - r.denominator().valuation(p)
+        share = residues.get(p, 0 * p)[0]
+        v, r = v - share * p.derivative() / p, r / p**order
+        total *= expression(p, x, True) ** (e * root + share + order)
+    return exponential(v, r) * total
+
+
 def integrate_with_logarithm(
     v: RationalFunction, coefficients: Sequence[RationalFunction], slope: RationalFunction
 ) -> tuple[list[RationalFunction], RationalFunction] | None:
@@ -174,13 +222,17 @@ class Parametrization:
 
     def _components(self, f: RationalFunction) -> list[RationalFunction]:
         """The coefficients of 1 and of the square root in a function of the parameter."""
-        s, (offset, d) = (
-            f.parent()["s_"].gen(),
-            embed([self.offset, self.radicand], constant_field(f)),
-        )
-        top, bottom = (s.parent()(p.list()) for p in (f.numerator(), f.denominator()))
-        product, norm = (p(offset + s) * bottom(offset - s) % (s**2 - d) for p in (top, bottom))
-        return [product[k] / norm[0] for k in range(2)]
+        offset, d = embed([self.offset, self.radicand], constant_field(f))
+
+        def split(p: Polynomial) -> tuple[RationalFunction, RationalFunction]:
+            even = odd = 0 * d
+            for c in reversed(p.list()):
+                even, odd = even * offset + odd * d + c, odd * offset + even
+            return even, odd
+
+        (a, b), (u, v) = split(f.numerator()), split(f.denominator())
+        norm = u * u - v * v * d
+        return [(a * u - b * v * d) / norm, (b * u - a * v) / norm]
 
     def integral(self, b: RationalFunction, x: Expression) -> tuple[RationalFunction, Expression]:
         r"""

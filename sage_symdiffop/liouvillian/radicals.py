@@ -19,6 +19,7 @@ from ..aliases import Constant, Polynomial, RationalFunction
 from ..invariants.transformations import unimodular_twist
 from ..local.criteria import has_rational_exponents
 from ..solutions.hyperexponential import decompose
+from ..solutions.rational import particular_solution
 from .algebraic import radical
 from .integration import exponential, parametrize, split_power
 from .symbolic import Expression, expression, integral, power_of
@@ -80,6 +81,19 @@ def radical_roots(polynomial: Polynomial, x: Expression) -> list[Expression] | N
     return [center + units[j] * root - units[-j] * third / root for j in range(3)]
 
 
+def _exponentials_of_surds(polynomial: Polynomial, x: Expression) -> list[Expression] | None:
+    """The exponentials of the integrals of two roots, if these differ by an algebraic integral."""
+    if polynomial.degree() != 2:
+        return None
+    mean = -polynomial[1] / 2
+    c, r, d = split_power(mean * mean - polynomial[0], 2)
+    if (w := particular_solution(Op(d.parent(), [d.derivative(), 2 * d], 2 * d), r)) is None:
+        return None
+    power = constant_root(c, 2) * expression(w, x) * sqrt(expression(d, x))
+    front = exponential(mean)
+    return [front * exp(power), front * exp(-power)]
+
+
 def _parametrized(op: Op, polynomial: Polynomial, x: Expression) -> list[Expression] | None:
     """The exponentials of the integrals of the roots, on a binomial curve of genus zero."""
     m = int(polynomial.degree())
@@ -132,14 +146,16 @@ def monomial_solutions(
         sage: monomial_solutions(op, riccati_polynomial(op), x, 1)
         [e^sqrt(x), e^(-sqrt(x))]
     """
-    mean, rest = _depressed(polynomial)
-    if polynomial.degree() != op.order or (roots := radical_roots(rest, x)) is None:
+    if polynomial.degree() != op.order:
         return None
-    return (
-        _parametrized(op, polynomial, x)
-        or _finite_monomial(op, polynomial, x)
-        or [exponential(mean) * exp(integral(root, x, point)) for root in roots]
-    )
+    if found := _exponentials_of_surds(polynomial, x) or _parametrized(op, polynomial, x):
+        return found
+    mean, rest = _depressed(polynomial)
+    if (roots := radical_roots(rest, x)) is None:
+        return None
+    return _finite_monomial(op, polynomial, x) or [
+        exponential(mean) * exp(integral(root, x, point)) for root in roots
+    ]
 
 
 def octahedral_solutions(op: Op, sextic: Polynomial, x: Expression) -> list[Expression]:

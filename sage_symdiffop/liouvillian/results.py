@@ -53,7 +53,16 @@ from ..runtime.notebooks import summary, typeset_summary
 from .algebraic import Radical, radical
 from .blocks import RiccatiBlock, value_near
 from .classify import classify
-from .elements import AlgebraicBranch, Element, Logarithmic, basis_elements, branches, simplest
+from .elements import (
+    AlgebraicBranch,
+    Element,
+    Logarithmic,
+    basis_elements,
+    branches,
+    conjugate_lines,
+    simplest,
+)
+from .kovacic import conjugate_pair
 from .radicals import radical_roots
 from .riccati import higher_right_factors, irreducible_riccati
 from .structure import Layer, liouvillian_layers
@@ -440,6 +449,8 @@ def liouvillian_solutions(
         sage: liouvillian_solutions(((Dx^2 - x)*(Dx - 1))._op("example"), None, lambda f: f)
         [e^x]
     """
+    if (pair := conjugate_pair(op)) and (lines := conjugate_lines(pair)):
+        return [LiouvillianSolution([Layer(op.primitive(), [], [])], y, export) for y in lines]
     layers = liouvillian_layers(op, max_degree)
     return [LiouvillianSolution(layers, element, export) for element in basis_elements(layers)]
 

@@ -40,7 +40,7 @@ from ..local.places import ordinary_point
 from ..runtime.interrupts import gentle_interrupts
 from ..runtime.limits import limits
 from .classify import classify
-from .kovacic import fails_kovacic_conditions
+from .kovacic import fails_kovacic_conditions, line_pair
 from .transport import riccati_from_form, riccati_ring
 
 logger = logging.getLogger(__name__)
@@ -170,6 +170,9 @@ def irreducible_riccati(op: Op, max_degree: int | None = None) -> Polynomial | N
         return _search(op, max_degree)
     if "riccati" not in op.cache:
         polynomial = _untwisted(op) if has_parameters(op.field) else None
+        if pair := line_pair(op):
+            mean = pair.mean
+            polynomial = riccati_ring(op)([mean * mean - pair.c / pair.square, -2 * mean, 1])
         if polynomial is None and possible_kinds(op) and (found := classify(op)).form is not None:
             twist = embed(found.twist, found.form.base_ring())
             form = untwisted_form(found.form, twist, found.point)

@@ -12,9 +12,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from sage.all import matrix, prod
+from sage.all import QQ, matrix, prod
 
-from ..algebra.fields import compositum, embed
+from ..algebra.fields import compositum, constant_field, embed, extend
 from ..algebra.ore import Op
 from ..aliases import Constant, Polynomial, RationalFunction
 from ..constructions import lclm
@@ -24,7 +24,7 @@ from ..factoring.semisimple import socle
 from ..runtime.interrupts import gentle_interrupts
 from ..solutions.hyperexponential import remove_rational_factor
 from .blocks import RiccatiBlock
-from .kovacic import fails_kovacic_conditions
+from .kovacic import conjugate_pair, fails_kovacic_conditions
 from .riccati import higher_right_factors, irreducible_riccati
 from .symbolic import tidy_scale
 
@@ -36,8 +36,23 @@ def _tidy(found: ExponentialClass) -> ExponentialClass:
     return found._replace(u=u, basis=[tidy_scale(r) * r for r in basis])
 
 
+def _evident_classes(op: Op) -> list[ExponentialClass]:
+    """The classes of an operator of order 1, or of a conjugate pair; else nothing."""
+    if op.order == 1:
+        rates = [-op.coeffs[0] / op.coeffs[1]]
+    elif (pair := conjugate_pair(op)) and pair.root:
+        field, root = extend(QQ["t"]([-pair.c, 0, 1]))
+        mean, gap = embed([pair.mean, ~pair.root], field)
+        rates = [mean + root * gap, mean - root * gap]
+    else:
+        return []
+    return [ExponentialClass(constant_field(u), u, [u.parent().one()]) for u in rates]
+
+
 def _annihilator(op: Op, found: ExponentialClass) -> Op:
     ring = op.ring.change_ring(found.field)
+    if len(found.basis) == 1:
+        return Op.from_list(ring, [-found.u - found.basis[0].derivative() / found.basis[0], 1])
     return lclm(*(Op.from_list(ring, [-r.derivative(), r]) for r in found.basis)).twist(found.u)
 
 
@@ -46,7 +61,8 @@ class Layer:
     """
     An operator with its Liouvillian irreducible right factors.
 
-    Those of order 1 are in ``classes``, and the others in ``blocks``.
+    Those of order 1 are in ``classes``, and the others in ``blocks``. With neither, the layer
+    stands for the whole operator, whose solutions are described elsewhere.
 
     EXAMPLES::
 
@@ -78,13 +94,13 @@ class Layer:
     @cached_property
     def _right(self) -> Op:
         op = self.op
-        if self.dimension() == op.order:
+        if self.dimension() in (0, op.order):
             return op.monic()
         fields = {c.field for c in self.classes} | {b.op.field for b in self.blocks}
         if fields != {op.field} and len(self.blocks) == len(higher_right_factors(op)):
             return socle(op).over(op.field).monic()
         parts = [_annihilator(op, c) for c in self.classes] + [b.op for b in self.blocks]
-        return lclm(*parts).monic().over(op.field)
+        return (lclm(*parts) if parts[1:] else parts[0]).monic().over(op.field)
 
     def right_factor(self) -> Op:
         """
@@ -223,8 +239,11 @@ def liouvillian_layers(op: Op, max_degree: int | None = None) -> list[Layer]:
         sage: [layer.op for layer in liouvillian_layers((x*Dx^2 + Dx)._op("example"))]
         [(x)*D^2 + (1)*D, (x)*D + (1)]
     """
-    layers, op, first = [], op.primitive(), 1
+    layers: list[Layer] = []
+    op, first = op.primitive(), 1
     while op.order > 0 and not fails_kovacic_conditions(op):
+        if classes := _evident_classes(op):
+            return [*layers, Layer(op, [*map(_tidy, classes)], [])]
         pairs = [(f, irreducible_riccati(f, max_degree)) for f in higher_right_factors(op)]
         blocks = []
         for f, polynomial in pairs:
