@@ -29,6 +29,7 @@ SPECIAL = {
     "conjugate points": [t, 2, t**2 - 1, (2 * t**2 + 3) ** 2],
     "a large prime in the content": [1, t, 0, 10007**2 * 10009 * t],
     "a constant solution": [0, t, 1, t - 1],
+    "a far singular point": [1, 0, 0, t - 3**101],
     "even": [t, 3, 0, t**3 + t],
     "symplectic": [t, 0, 0, 0, 1],
 }

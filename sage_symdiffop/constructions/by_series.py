@@ -252,7 +252,9 @@ def power_by_series(
     domain: Domain, L: Coefficients, m: int, alternating: bool, choose: bool = False
 ) -> Coefficients | None:
     """
-    Return the ``m``-th symmetric or exterior power of the primitive operator ``L``, for ``m >= 1``.
+    Return the ``m``-th symmetric or exterior power, for ``m >= 1``.
+
+    ``L`` is primitive, of order at least 2.
 
     With ``choose``, the result is ``None`` if its degree is so high that points are faster.
 

@@ -75,6 +75,7 @@ class Heights:
         s, *B = (pari.Polrev(f.list()) if f else pari(0) for f in entries)
         content = pari([f.content() for f in (s, *B)]).content()
         s, matrix = s / content, pari.matrix(n, n, B) / content
+        # The shear is primitive, so these primes divide the content of the leading coefficient.
         # The constant of s is a product of powers of these; a large cofactor stands for its primes.
         self._primes = [int(p) for p, _ in ZZ(s.content()).factor(limit=1000)]
         s, matrix = (c * s.pollead().sign() for c in (s, matrix))

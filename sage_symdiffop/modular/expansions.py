@@ -7,6 +7,7 @@ terms in a step for BLAS, and runs on integers, which one call reduces.
 """
 
 import math
+import random
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,8 +18,6 @@ from .residues import FLOAT_TERMS, product, reduce
 
 # Terms of a product that one matrix product gives.
 _BLOCK = 32
-# Any long number will do: its residues are the points.
-_SEED = 3**101
 
 
 def window(a: Array, start: int, shape: Sequence[int], steps: Sequence[int]) -> Array:
@@ -68,7 +67,7 @@ class Expansions:
         self.primes, self.length = list(primes), length
         self.column = p = np.array(primes, float)[:, None]
         self.p = p[:, None]
-        self.points = [_SEED % q for q in primes]
+        self.points = [random.Random(q).randrange(q) for q in primes]
         # The running products of 1, 2, ..., of the same from the top, and of the point.
         table = np.empty((length, 3, len(primes)))
         table[:, 0] = np.arange(length)[:, None]
