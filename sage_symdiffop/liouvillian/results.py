@@ -24,7 +24,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
-from sage.all import QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, SageObject, latex, matrix, pari
+from sage.all import (
+    QQ,
+    SR,
+    ZZ,
+    Graphics,
+    PolynomialRing,
+    PowerSeriesRing,
+    SageObject,
+    latex,
+    matrix,
+    pari,
+    plot,
+)
 
 from ..algebra.expressions import unambiguous
 from ..algebra.fields import (
@@ -37,7 +49,12 @@ from ..algebra.fields import (
 )
 from ..algebra.numbers import constant, nearest
 from ..algebra.ore import Op
-from ..algebra.specialization import ExceptionalValues, Specializable, specialization_at
+from ..algebra.specialization import (
+    ExceptionalValues,
+    Specializable,
+    occurring_parameters,
+    specialization_at,
+)
 from ..aliases import Constant, Input, Polynomial, RationalFunction, Ring
 from ..factoring.first_order import exponential_classes
 from ..invariants.expansions import Series, initial_value_series
@@ -230,6 +247,33 @@ class LiouvillianSolution(Specializable, SageObject):
         series, point = self.series(prec, point), self.point() if point is None else QQ(point)
         ring = PolynomialRing(series.base_ring(), self._op.ring.variable_name())
         return ring(series.list())(ring.gen() - point)
+
+    def plot(self, *interval: Input, **options: Input) -> Graphics:
+        """
+        Return the graph of the formula, where it is real. Sage's ``plot(y, a, b)`` calls this.
+
+        INPUT:
+
+        - ``interval`` -- its two ends, or a tuple ``(a, b)`` or ``(x, a, b)``
+        - ``options`` -- those of Sage's ``plot``
+
+        OUTPUT: a graphics object
+
+        EXAMPLES::
+
+            sage: from sage_symdiffop import DifferentialOperators
+            sage: R, x, Dx = DifferentialOperators(QQ, 'x')
+            sage: y = (Dx^2 + x*Dx + 1).liouvillian_solutions()[1]
+            sage: plot(y, 0, 1, plot_points=3, adaptive_recursion=0)[0][-1]  # abs tol 1e-9
+            (1.0, 0.724778459007)
+        """
+        if names := occurring_parameters(self._op):
+            raise ValueError(f"a plot needs values for {', '.join(names)}: use specialize")
+        ends = interval[0][-2:] if len(interval) == 1 else interval
+        ends = ends or (options.pop("xmin", -1), options.pop("xmax", 1))
+        # Sage plots against the first variable by name, even if that belongs to an integral.
+        x, first = SR.var(self._op.ring.variable_name()), SR.symbol("A")
+        return plot(SR(self).subs({x: first}), (first, *ends), **options)
 
     def verify(self) -> bool:
         """
