@@ -290,3 +290,7 @@ def inverse_matrix(A: Array, p: int) -> Array:
     if pivots != tuple(range(n)):
         raise BadPrime(f"the matrix is singular modulo {p}")
     return rows[:, n:]
+
+
+# The first such ring makes Sage build its categories, which takes longer than most factorizations.
+polynomial_ring(next(reductions(QQ)).p)
