@@ -109,7 +109,11 @@ def forms_of_degree(
         sage: next(forms_of_degree(examples.A4()._op("example"), 6, 2)).degree()
         6
     """
-    quadratic = bilinear_form(op, point, (1,)) if hasty and degree % 2 == 0 and degree > 2 else None
+    quadratic = None
+    if hasty and degree % 2 == 0 and degree > 2:
+        if (key := ("quadratic form", point)) not in op.cache:
+            op.cache[key] = bilinear_form(op, point, (1,))
+        quadratic = op.cache[key]
     for r, twisted in _twists(op.primitive(), degree):
         known = 0
         if quadratic is not None:

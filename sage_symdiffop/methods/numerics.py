@@ -13,7 +13,6 @@ from ..algebra.ore import Op
 from ..aliases import Ball, Input, Integer, Matrix, Option
 from ..constructions.curvature import operator_curvature, reduce_polynomials
 from ..numerics import interface
-from ..numerics.continuation import solution_state, transition_matrix
 from ..numerics.equations import ScalarEquation
 from ..runtime.parallel import running_on
 from .base import MethodsBase
@@ -98,13 +97,8 @@ class NumericalMethods(MethodsBase):
         ALGORITHM: that of :meth:`numerical_transition_matrix`
         """
         equation = self._equation("numerical_solution")
-        values, vertices = (
-            interface.initial_values(equation, ini),
-            interface.listed(path, "the path"),
-        )
         with running_on(executor):
-            state = solution_state(equation, values, vertices, interface.bits_of(eps), 1)
-        return interface.narrowed(state)[0]
+            return interface.value_results(equation, ini, path, eps, 1)[0]
 
     def numerical_transition_matrix(
         self, path: Input, eps: Input = 1e-16, executor: Executor | None = None
@@ -145,9 +139,8 @@ class NumericalMethods(MethodsBase):
         proof is in :mod:`sage_symdiffop.numerics.majorants`.
         """
         equation = self._equation("numerical_transition_matrix")
-        vertices = interface.listed(path, "the path")
         with running_on(executor):
-            return transition_matrix(equation, vertices, interface.bits_of(eps))
+            return interface.transition_result(equation, path, eps)
 
     def monodromy_matrices(
         self,

@@ -13,7 +13,6 @@ from ..algebra import fields
 from ..aliases import Input, Integer, Matrix, Option, Polynomial, Vector
 from ..constructions.curvature import reduce_polynomials, system_curvature
 from ..numerics import interface
-from ..numerics.continuation import solution_state, transition_matrix
 from ..numerics.systems import SystemEquation
 from ..runtime.parallel import running_on
 
@@ -84,15 +83,8 @@ class ModuleNumerics:
         ALGORITHM: that of :meth:`numerical_transition_matrix`
         """
         equation = self._equation("numerical_solution")
-        values, vertices = (
-            interface.initial_values(equation, ini),
-            interface.listed(path, "the path"),
-        )
         with running_on(executor):
-            state = solution_state(
-                equation, values, vertices, interface.bits_of(eps), equation.size
-            )
-        state = interface.narrowed(state)
+            state = interface.value_results(equation, ini, path, eps, equation.size)
         return vector(state[0].parent(), state)
 
     def numerical_transition_matrix(
@@ -126,9 +118,8 @@ class ModuleNumerics:
         equation, as in [Mez2019]_.
         """
         equation = self._equation("numerical_transition_matrix")
-        vertices = interface.listed(path, "the path")
         with running_on(executor):
-            return transition_matrix(equation, vertices, interface.bits_of(eps))
+            return interface.transition_result(equation, path, eps)
 
     def monodromy_matrices(
         self,

@@ -13,6 +13,7 @@ from sage.all import QQ, SR, ZZ, Graphics, QQbar, line, parent
 from ..aliases import Ball, Field, Input, Matrix, Polynomial
 from ..runtime.limits import limits
 from .balls import ball_field
+from .continuation import solution_state, transition_matrix
 from .equations import PreparedEquation
 from .monodromy import Loop, monodromy
 from .numbers import GivenNumber
@@ -133,6 +134,39 @@ def _exact_point(loop: Loop) -> Any:
         candidates = [z for z in candidates if C(z).overlaps(loop.point)]
         C = ball_field(2 * C.precision())
     return candidates[0]
+
+
+def value_results(
+    equation: PreparedEquation, ini: Input, path: Input, eps: Input, count: int
+) -> list[Ball]:
+    """
+    Return the first ``count`` entries of the state of a solution at the end of ``path``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.algebra.ore import Op
+        sage: from sage_symdiffop.numerics.continuation import equation_of
+        sage: from sage_symdiffop.numerics.interface import value_results
+        sage: value_results(equation_of(Op(QQ['x'], [-1, 1])), [1], [0, 1], 1e-9, 1r)[0]
+        [2.71828182...]
+    """
+    values, vertices = initial_values(equation, ini), listed(path, "the path")
+    return narrowed(solution_state(equation, values, vertices, bits_of(eps), count))
+
+
+def transition_result(equation: PreparedEquation, path: Input, eps: Input) -> Matrix:
+    """
+    Return the transition matrix along ``path``.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.algebra.ore import Op
+        sage: from sage_symdiffop.numerics.continuation import equation_of
+        sage: from sage_symdiffop.numerics.interface import transition_result
+        sage: transition_result(equation_of(Op(QQ['x'], [-1, 1])), [0, 1], 1e-9)
+        [[2.71828182...]]
+    """
+    return transition_matrix(equation, listed(path, "the path"), bits_of(eps))
 
 
 def monodromy_results(
