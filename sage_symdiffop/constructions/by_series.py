@@ -200,14 +200,14 @@ def _first_image(
     plan: _Plan, primes: Iterator[int], heights: Callable[[int], Heights], choose: bool
 ) -> tuple[_Plan, PariObject, PariObject] | None:
     """The plan with the rows and lengths that one prime gives, and c_(r-1) and c_r modulo it."""
-    while True:
+    while not choose or plan.terms <= _MOST_TERMS:
         E, basis, rows, good = _basis(plan, [p := next(primes)])
         if not good[0]:
             continue
         r, terms = len(rows), 2 * plan.terms
         # Measured: at full order the degree is a fifth to a third of this product.
         degree = r * heights(r).length // 4 + r if r == len(plan.rows) else 0
-        if choose and (degree > _DEGREE_UP_TO * r * r or max(plan.terms, 2 * degree) > _MOST_TERMS):
+        if choose and degree > _DEGREE_UP_TO * r * r:
             return None
         if degree > plan.terms:
             terms = 2 * degree
@@ -220,6 +220,7 @@ def _first_image(
                 below, lead = (pari(row).Polrev() * pari.Mod(1, p) for row in last)
                 return replace(plan, rows=rows, lengths=tuple(lengths)), below, lead
         plan = replace(plan, terms=terms)
+    return None
 
 
 def _lift(
