@@ -5,7 +5,7 @@ PARI is given defining polynomials rather than fields, so it never factors a dis
 """
 
 from functools import lru_cache
-from itertools import groupby
+from itertools import accumulate, groupby
 from math import gcd, isqrt
 
 from sage.all import QQ, ZZ, pari
@@ -138,6 +138,11 @@ def _pari_factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
 
 def _without_root(f: list[int], p: int, q: int) -> list[int] | None:
     """Return ``f / (q x - p)`` if that is integral; coefficients run from the top down."""
+    if q == 1:
+        *quotient, value = (
+            accumulate(f, lambda carry, c: c + p * carry) if p != 1 else accumulate(f)
+        )
+        return None if value else quotient
     quotient, carry = [], 0
     for c in f[:-1]:
         carry, rest = divmod(c + p * carry, q)
@@ -150,8 +155,11 @@ def _without_root(f: list[int], p: int, q: int) -> list[int] | None:
 def _peel_roots(f: list[int]) -> tuple[list[Constant], list[int], bool]:
     """Return rational roots with repetitions, the cofactor, and whether that has no more."""
     found = []
-    for p in (0, 1, -1, 2, -2, 3, -3):
-        while len(f) > 3 and (not f[-1] % p if p else not f[-1]) and (g := _without_root(f, p, 1)):
+    while len(f) > 3 and not f[-1]:
+        f = f[:-1]
+        found.append(QQ.zero())
+    for p in (1, -1, 2, -2, 3, -3) if len(f) > 3 else ():
+        while len(f) > 3 and not f[-1] % p and (g := _without_root(f, p, 1)):
             f = g
             found.append(QQ(p))
     if len(f) > 3:

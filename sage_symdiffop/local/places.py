@@ -7,7 +7,7 @@ The local parameter `z` is `x - \text{root}`, and `1/x` at infinity.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import wraps
+from functools import cached_property, wraps
 from itertools import count
 from typing import TypeVar
 
@@ -16,7 +16,7 @@ from sage.all import QQ
 from ..algebra import fields
 from ..algebra.ore import Op
 from ..aliases import Constant, Field, Polynomial, Ring
-from ..runtime.interrupts import gentle_interrupts
+from ..runtime.interrupts import gentle_interrupts, is_gentle
 
 T = TypeVar("T")
 
@@ -41,7 +41,15 @@ class Place:
     polynomial: Polynomial
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return 0 if (p := self.polynomial) is None else hash(p[0])
+
+    def __reduce__(self) -> tuple:
+        # A hash may be different in another process.
+        return Place, (self.ring, self.polynomial)
 
     def __repr__(self) -> str:
         return f"Place({'infinity' if self.is_infinite else self.polynomial})"
@@ -69,13 +77,14 @@ def local_data(function: Callable[[Op, Place], T]) -> Callable[[Op, Place], T]:
         (2, 3)
     """
 
+    gently = gentle_interrupts()(function)
+
     @wraps(function)
     def cached(op: Op, place: Place) -> T:
         op = op.cache.get("primitive") or op.primitive()
         key = (function, place)
         if (found := op.cache.get(key, key)) is key:
-            with gentle_interrupts():
-                found = op.cache[key] = function(op, place)
+            found = op.cache[key] = (function if is_gentle() else gently)(op, place)
         return found
 
     return cached

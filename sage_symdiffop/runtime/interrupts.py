@@ -84,6 +84,19 @@ def _repeat_if_lost(number: int, opener: list[FrameType]) -> None:
 os.register_at_fork(after_in_child=_restore)
 
 
+def is_gentle() -> bool:
+    """
+    Return whether :func:`gentle_interrupts` is in force; asking costs less than entering it again.
+
+    EXAMPLES::
+
+        sage: from sage_symdiffop.runtime.interrupts import is_gentle
+        sage: is_gentle()
+        False
+    """
+    return bool(_saved)
+
+
 @contextmanager
 def gentle_interrupts() -> Iterator[None]:
     """

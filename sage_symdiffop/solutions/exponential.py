@@ -81,17 +81,33 @@ def _least_roots(f: Polynomial) -> tuple[list[Constant], bool]:
     return sorted(least.values()), degree > 0
 
 
+def _at_simple_root(op: Op, p: Polynomial) -> list[Constant] | None:
+    """
+    Return the least exponent of each class at a simple factor of the lead, if all are rational.
+
+    The exponents there are 0, ..., n - 2 and one more, so no indicial polynomial is needed.
+    """
+    if op.field is not QQ or op.order < 2 or not (slope := op.coeffs[-1].derivative() % p):
+        return None
+    below, k = op.coeffs[-2] % p, slope.degree()
+    ratio = below[k] / slope[k]
+    if p.degree() > 1 and below != slope * ratio:
+        return None
+    last = op.order - 1 - ratio
+    return [min(last, QQ.zero())] if last.is_integer() else sorted([last, QQ.zero()])
+
+
 @local_data
 def _choices(op: Op, place: Place) -> _Choices:
-    local, degree = indicial(op, place), place.degree
-    if local.rational.degree() == op.order:
+    p, degree, others = place.polynomial, place.degree, False
+    linear = None if p is None else _at_simple_root(op, p)
+    if linear is None and (local := indicial(op, place)).rational.degree() == op.order:
         linear, others = _least_roots(local.rational)
-        if degree == 1 or not others:
-            p = place.polynomial
-            found = [
-                (degree * c, c * p.derivative() if p and c else op.ring.zero(), p) for c in linear
-            ]
-            return _Choices(found, others or degree > 1 and len(linear) > 1)
+    if linear is not None and (degree == 1 or not others):
+        zero = op.ring.zero()
+        slope = zero if p is None else p.derivative()
+        found = [(c * degree if degree > 1 else c, slope * c if c else zero, p) for c in linear]
+        return _Choices(found, others or degree > 1 and len(linear) > 1)
     unramified = [family for family in families(op, place) if family.branch.ramification == 1]
     parts = [_polar_part(family, place) for family in unramified if family.conjugates == 1]
     found = [(c, u.numerator(), u.denominator()) for c, u in parts]
