@@ -66,11 +66,13 @@ def _in_integers(domain: Domain, L: Coefficients, m: int, alternating: bool) -> 
         size = math.comb(n if alternating else n + m - 1, m)
         if n <= 2 or size < _LIMBS_FROM_SIZE:
             return None
-        if size >= _SERIES_FROM_SIZE or has_apparent_pole(domain, L):
+        is_small = size < _SERIES_FROM_SIZE
+        if not is_small or has_apparent_pole(domain, L):
             logger.info("power %d at order %d, by series modulo primes", m, n)
             if found := power_by_series(domain, L, m, alternating, choose=True):
                 return found
-            if has_apparent_pole(domain, L):
+            # A small power comes here only with an apparent pole.
+            if is_small or has_apparent_pole(domain, L):
                 return None
         logger.info("power %d at order %d, on limbs and modulo primes", m, n)
         return integral_power(domain, L, m, alternating)

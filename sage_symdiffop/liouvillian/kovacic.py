@@ -187,6 +187,7 @@ class _NormalForm:
                 top, bottom = top * p + e * p.derivative() * bottom, bottom * p
         return top, bottom
 
+    @cached_property
     def pair(self) -> LinePair | None:
         if not self.products:
             return None
@@ -232,7 +233,7 @@ def line_pair(op: Op) -> LinePair | None:
         LinePair(mean=0, c=1/4, square=x, root=None)
     """
     form = _normal_form(op)
-    return None if form is None or form.is_locally_finite() else form.pair()
+    return None if form is None or form.is_locally_finite() else form.pair
 
 
 def conjugate_pair(op: Op) -> LinePair | None:
